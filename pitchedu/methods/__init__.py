@@ -1,0 +1,1 @@
+"""The pitch estimators: one module for each paper, the baselines and the peers."""
