@@ -1,0 +1,61 @@
+"""Each paper's experiment, rerun under its own protocol, beside the figures that it published.
+
+A paper is a module here with ``replicate(corpora) -> list[Table]``, where ``corpora`` maps the
+name of each corpus to its recordings.
+"""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from importlib import import_module
+from typing import TypeVar
+
+import numpy as np
+
+from pitchedu.errors import InputError, check_choice
+from pitchedu.evaluation.alignment import _reference_of
+from pitchedu.evaluation.tables import Table
+from pitchedu.evaluation.trials import _recordings
+from pitchedu.track import Recording
+
+__all__ = ["PAPERS", "men_and_women", "replicate"]
+
+PAPERS = ("markel", "qiu", "liu", "yegnanarayana", "funaki")
+
+_Item = TypeVar("_Item")
+_NAMES = {
+    "men": re.compile(r"rl\d|m\dnw|jmk|(synthetic-)?man\b"),
+    "women": re.compile(r"sb\d|f\dnw|(synthetic-)?woman\b"),
+}
+_BETWEEN_MEN_AND_WOMEN = 165.0  # Hz
+
+
+def _progress(items: Iterable[_Item], label: str) -> Iterable[_Item]:
+    """The items, with a progress bar if standard error is a terminal."""
+    from tqdm import tqdm
+
+    return tqdm(items, label, disable=None, leave=False)
+
+
+def men_and_women(recordings: Iterable[Recording]) -> dict[str, list[Recording]]:
+    """Split recordings into "men" and "women", leaving out a group that is empty.
+
+    The known corpora say which in their file names. Any other recording goes by the median of
+    its reference, below or above 165 Hz.
+    """
+    groups: dict[str, list[Recording]] = {group: [] for group in _NAMES}
+    for recording in recordings:
+        reference = _reference_of(recording)
+        f0 = reference.f0[reference.voiced]
+        by_pitch = "women" if len(f0) and np.median(f0) > _BETWEEN_MEN_AND_WOMEN else "men"
+        by_name = (group for group, name in _NAMES.items() if name.match(recording.name))
+        groups[next(by_name, by_pitch)].append(recording)
+    return {group: members for group, members in groups.items() if members}
+
+
+def replicate(paper: str, corpora: Mapping[str, Sequence[Recording]]) -> list[Table]:
+    """Rerun the experiment of one of `PAPERS` on corpora such as ``{"keele": recordings}``."""
+    check_choice("paper", paper, PAPERS)
+    if not isinstance(corpora, Mapping) or not corpora:
+        raise InputError('Pass the corpora by name, such as {"keele": speech.read_corpus(folder)}.')
+    checked = {name: _recordings(recordings) for name, recordings in corpora.items()}
+    return list(import_module(f"{__name__}.{paper}").replicate(checked))
