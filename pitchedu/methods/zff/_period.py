@@ -1,0 +1,80 @@
+"""The average pitch period, from a histogram of autocorrelation peaks (section III-B)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pitchedu import dsp
+from pitchedu.methods.zff._filters import difference
+from pitchedu.track import Signal
+
+_FRAME = 0.030  # seconds
+_HOP = 0.020
+_LITERAL_RANGE = (1 / 0.015, 1 / 0.002)  # Hz
+_MIN_CORRELATION = 0.5
+_MIN_POWER = 1e-3  # of the loudest frame's
+_SPREAD = 0.15  # each vote also counts for the periods within about 15 % of it
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """The votes for each period.
+
+    Attributes
+    ----------
+    periods
+        The whole lags that were searched, in seconds.
+    counts
+        The number of frames that voted for each.
+    smoothed
+        The curve whose peak is taken.
+    """
+
+    periods: Signal
+    counts: Signal
+    smoothed: Signal
+
+    @property
+    def peak(self) -> float:
+        """The average period in seconds; the middle of the range if no frame voted."""
+        if not self.counts.any():
+            return float(np.sqrt(self.periods[0] * self.periods[-1]))
+        return float(self.periods[self.smoothed.argmax()])
+
+
+def period_histogram(
+    signal: Signal, rate: float, *, fmin: float = 60.0, fmax: float = 500.0, literal: bool = False
+) -> Histogram:
+    """Let each 30 ms frame vote for the lag of its tallest autocorrelation peak.
+
+    As printed (``literal``), the speech is differenced, every frame votes, lags run from 2 to
+    15 ms and the fullest bin wins. Differencing lifts the formants above the fundamental, and
+    unvoiced frames pile their votes on the shortest lags, so on real speech that peak is often far
+    too short. By default the speech is left as it is, only loud and periodic frames vote, and the
+    counts are smoothed, as one sentence has too few votes to fill its bins.
+    """
+    if literal:
+        signal, (fmin, fmax) = difference(signal), _LITERAL_RANGE
+    first, last = dsp.lag_range(rate, fmin, fmax)
+    length = round(max(_FRAME, 1.8 / fmin) * rate)
+
+    def vote(frames: Signal) -> tuple[Signal, Signal, Signal]:
+        r = dsp.autocorrelation(frames - frames.mean(axis=1, keepdims=True), last + 1)
+        power = r[:, 0]
+        return *dsp.strongest_peak(r / (power[:, None] + 1e-20), first, last), power
+
+    frames = dsp.frame(signal.astype(np.float32), length, round(_HOP * rate))
+    lag, height, power = dsp.blockwise(vote, frames)
+    voters = power > 0
+    if not literal:
+        voters = power > _MIN_POWER * power.max()
+        # In heavy noise no frame reaches the bar, so it drops to suit the best of them.
+        voters &= height >= min(_MIN_CORRELATION, 0.7 * height.max(where=voters, initial=0))
+
+    lags = np.arange(first, last + 1)
+    bins = np.clip(np.rint(lag[voters]).astype(int), first, last) - first
+    counts = np.bincount(bins, minlength=len(lags)).astype(float)
+    if literal:
+        return Histogram(lags / rate, counts, counts)
+    nearness = np.exp(-0.5 * (np.log(lags[:, None] / lags) / _SPREAD) ** 2)
+    return Histogram(lags / rate, counts, nearness @ counts)
