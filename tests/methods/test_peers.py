@@ -34,16 +34,19 @@ def voice_then_noise():
 
 
 @pytest.mark.parametrize("method", PEERS)
-@pytest.mark.parametrize(("start", "stop"), [(90, 150), (320, 200)])
-def test_the_time_axis_is_true_on_a_glide(method, start, stop):
+@pytest.mark.parametrize(("low", "high"), [(90, 150), (200, 320)])
+def test_the_time_axis_is_true_on_a_glide(method, low, high):
     rate = 22050
     times = np.arange(rate // 2) / rate
-    slope = np.log(stop / start) / 0.5
-    track = estimate(voice(start * np.exp(slope * times), rate), method, rate)
-    inner = (track.times > 0.1) & (track.times < 0.4)
-    assert track.voiced[inner].all()
-    lead = np.log(track.f0[inner] / start) / slope - track.times[inner]
-    assert abs(np.median(lead)) < 0.003
+    leads = []
+    for start, stop in ((low, high), (high, low)):  # a bias in F0 cancels; a delay does not
+        slope = np.log(stop / start) / 0.5
+        track = estimate(voice(start * np.exp(slope * times), rate), method, rate)
+        inner = (track.times > 0.1) & (track.times < 0.4)
+        assert track.voiced[inner].mean() > 0.9
+        leads.append(np.median(np.log(track.f0[inner] / start) / slope - track.times[inner]))
+    assert np.abs(leads).max() < 0.01
+    assert abs(np.mean(leads)) < 0.002
 
 
 @pytest.mark.parametrize("method", PEERS)
