@@ -52,7 +52,7 @@ def weighted_autocorrelation(frames: NDArray[Any], max_lag: int, *, m: float = 1
     # Re Σ x*[n] x[n + τ] is the autocorrelation of the real part plus that of the imaginary part.
     parts = (unit.real, unit.imag) if is_complex else (unit,)
     correlation = sum(dsp.autocorrelation(part, max_lag) for part in parts) / frames.shape[-1]
-    # The AMDF has no FFT to speed it up. Single precision, stored frame beside frame, halves it.
+    # The AMDF has no FFT to speed it up. Single precision, stored frame beside frame, helps.
     compact: NDArray[Any] = unit.astype(np.complex64 if is_complex else np.float32, order="F")
     return correlation / (dsp.amdf(compact, max_lag) + m)
 

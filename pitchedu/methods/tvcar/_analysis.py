@@ -113,7 +113,7 @@ def analyze(samples: ArrayLike, rate: float, settings: Settings = Settings()) ->
         peaks = _peaks(coefficients(parameters), model_rate)
         top = upper_bound(*peaks, delta=settings.delta, fmax=settings.fmax).clip(settings.fmin)
 
-    f0 = dsp.blockwise(partial(_select, settings=settings), frames, parameters, top, size=128)
+    f0 = dsp.blockwise(partial(_select, settings=settings), frames, parameters, top)
     times = dsp.frame_times(len(frames), hop, model_rate)
     track = with_voicing(speech, RATE, times, np.where(audible(frames.real), f0, np.nan))
     return Analysis(settings, model_rate, frames, emphasized, parameters, top, track)
