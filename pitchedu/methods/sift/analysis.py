@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from pitchedu import dsp
 from pitchedu.methods.baseline import FrameSettings
 from pitchedu.methods.sift.decision import decide_voicing, track_peak
-from pitchedu.methods.sift.peak import find_peak, interpolate_peak
+from pitchedu.methods.sift.peak import find_peak, interpolate_peak, interpolated_heights
 from pitchedu.methods.sift.whitening import INPUT_RATE, RATE, decimate, prefilter, solve_order_four
 from pitchedu.methods.voicing import audible
 from pitchedu.settings import choice, number
@@ -29,13 +29,11 @@ class Settings(FrameSettings):
         "full" looks at every lag, as the paper does for its "oh". "tracking" looks within
         ``reach_ms`` of the last period, and from ``start_ms`` after an unvoiced frame; it is not
         the default because from 6 ms it cannot pick up a voice below about 105 Hz.
-    interpolate
-        Whether eq. (7) refines the peak.
+    interpolation
+        The paper applies eq. (7) "after" it has chosen a peak. "before" is an improvement: all
+        peaks are compared at their interpolated heights. "none" keeps whole lags.
     threshold, lowering
         The peak that counts as voiced, and the fraction that this falls by after two voiced frames.
-    taper
-        An improvement that is not in the paper: fit the inverse filter to a Hamming-windowed
-        frame, and zero the first ``order`` samples of the residual, which have no full past.
     """
 
     fmin: float = number(62.5, 20, 1000)
@@ -45,10 +43,9 @@ class Settings(FrameSettings):
     search: str = choice("full", "tracking")
     start_ms: float = number(6.0, 1, 50)
     reach_ms: float = number(3.5, 0.5, 50)
-    interpolate: bool = True
+    interpolation: str = choice("after", "before", "none")
     threshold: float = number(0.4, 0, 1)
     lowering: float = number(0.25, 0, 1)
-    taper: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +68,7 @@ def analyze(samples: ArrayLike, rate: float, settings: Settings = Settings()) ->
     decimated = decimate(prefilter(speech, settings.cutoff_hz))
     length, hop = _samples(settings.window_ms), _samples(settings.hop_ms)
     frames = dsp.frame(decimated, length, hop)
-    coefficients, residual = dsp.blockwise(lambda block: _whiten(block, settings), frames)
+    coefficients, residual = dsp.blockwise(lambda block: _whiten(block, settings.order), frames)
 
     heard = audible(frames)
     first, last = dsp.lag_range(RATE, settings.fmin, settings.fmax)
@@ -80,7 +77,10 @@ def analyze(samples: ArrayLike, rate: float, settings: Settings = Settings()) ->
     correlation[~heard] = 0
 
     peak_lags = _search(correlation, first, last, settings)
-    periods, heights = _refine(correlation, peak_lags, settings)
+    if settings.interpolation == "none":
+        periods, heights = peak_lags * 1.0, correlation[np.arange(len(frames)), peak_lags]
+    else:
+        periods, heights = interpolate_peak(correlation, peak_lags)
     voiced, periods = decide_voicing(
         heights, periods, threshold=settings.threshold, lowering=settings.lowering
     )
@@ -95,31 +95,26 @@ def _samples(milliseconds: float) -> int:
     return round(milliseconds * RATE / 1000)
 
 
-def _whiten(frames: Signal, settings: Settings) -> tuple[Signal, Signal]:
-    fitted = frames * np.hamming(frames.shape[-1]) if settings.taper else frames
-    solve = solve_order_four if settings.order == 4 else dsp.levinson
-    coefficients = solve(dsp.autocorrelation(fitted, settings.order))
-    residual = dsp.inverse_filter(frames, coefficients)
-    if settings.taper:
-        residual[:, : settings.order] = 0
-    return coefficients, residual
-
-
-def _refine(correlation: Signal, lags: ArrayLike, settings: Settings) -> tuple[Signal, Signal]:
-    if settings.interpolate:
-        return interpolate_peak(correlation, lags)
-    whole = np.asarray(lags)
-    return whole.astype(float), np.take_along_axis(correlation, whole[..., None], -1)[..., 0]
+def _whiten(frames: Signal, order: int) -> tuple[Signal, Signal]:
+    solve = solve_order_four if order == 4 else dsp.levinson
+    coefficients = solve(dsp.autocorrelation(frames, order))
+    return coefficients, dsp.inverse_filter(frames, coefficients)
 
 
 def _search(correlation: Signal, first: int, last: int, settings: Settings) -> NDArray[np.intp]:
-    if settings.search == "full":
+    if settings.search == "full" and settings.interpolation != "before":
         return find_peak(correlation, first, last)
+    heights = correlation
+    if settings.interpolation != "none":
+        heights = dsp.blockwise(interpolated_heights, correlation)
+    searched = heights if settings.interpolation == "before" else correlation
+    if settings.search == "full":
+        return find_peak(searched, first, last)
     return track_peak(
-        correlation,
+        searched,
+        heights,
         first,
         last,
-        height=lambda row, lag: float(_refine(row, lag, settings)[1]),
         start=_samples(settings.start_ms),
         reach=_samples(settings.reach_ms),
         threshold=settings.threshold,

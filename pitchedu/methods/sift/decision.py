@@ -1,7 +1,5 @@
 """The two steps that depend on earlier frames: the voicing logic and the tracking window."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -38,10 +36,10 @@ def decide_voicing(
 
 def track_peak(
     correlation: Signal,
+    heights: Signal,
     first: int,
     last: int,
     *,
-    height: Callable[[Signal, int], float],
     start: int = 12,
     reach: int = 7,
     threshold: float = 0.4,
@@ -49,14 +47,14 @@ def track_peak(
 ) -> NDArray[np.intp]:
     """Each frame's peak within ``reach`` lags of the last one, or of ``start`` if it was unvoiced.
 
-    The window stays between the lags ``first`` and ``last``. ``height(row, lag)`` gives the value
-    that the voicing logic tests.
+    The window stays between the lags ``first`` and ``last``. ``heights`` is shaped like
+    ``correlation``, and holds the values that the voicing logic tests.
     """
     home = centre = min(max(start, first), last)
     voiced: list[bool] = []
     lags = np.empty(len(correlation), np.intp)
     for k, row in enumerate(correlation):
         lags[k] = lag = int(find_peak(row, max(centre - reach, first), min(centre + reach, last)))
-        _decide_next(voiced, height(row, lag), threshold, lowering)
+        _decide_next(voiced, heights[k, lag], threshold, lowering)
         centre = lag if voiced[-1] else home
     return lags

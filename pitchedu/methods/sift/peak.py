@@ -1,6 +1,7 @@
 """The pitch peak of the residual's autocorrelation, and its interpolation."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from pitchedu.track import Signal
@@ -41,3 +42,10 @@ def interpolate_peak(correlation: Signal, lag: ArrayLike) -> tuple[Signal, Signa
     around = np.asarray(lag)[..., None] + np.arange(-1, 2)
     fine = np.take_along_axis(correlation, around, -1) @ _WEIGHTS.T
     return around[..., 1] + _OFFSETS[fine.argmax(axis=-1)], fine.max(axis=-1)
+
+
+def interpolated_heights(correlation: Signal) -> Signal:
+    """The height that `interpolate_peak` would give at every lag."""
+    edges = [(0, 0)] * (correlation.ndim - 1) + [(1, 1)]
+    around = sliding_window_view(np.pad(correlation, edges, "reflect"), 3, axis=-1)
+    return (around @ _WEIGHTS.T).max(axis=-1)

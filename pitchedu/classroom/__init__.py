@@ -1,0 +1,39 @@
+"""What the lessons show things with: figures, explorers, players, tables and exercise checks."""
+
+from pitchedu.classroom import plots
+from pitchedu.classroom.audio import hum, play
+from pitchedu.classroom.canvas import figure
+from pitchedu.classroom.checks import check
+from pitchedu.classroom.controls import (
+    SNR,
+    Choice,
+    Moment,
+    NoiseKind,
+    Recordings,
+    Slider,
+    Switch,
+    noisy,
+)
+from pitchedu.classroom.explorer import Explorer, Scene
+from pitchedu.classroom.style import COLORS
+from pitchedu.classroom.tables import table
+
+__all__ = [
+    "COLORS",
+    "SNR",
+    "Choice",
+    "Explorer",
+    "Moment",
+    "NoiseKind",
+    "Recordings",
+    "Scene",
+    "Slider",
+    "Switch",
+    "check",
+    "figure",
+    "hum",
+    "noisy",
+    "play",
+    "plots",
+    "table",
+]

@@ -1,0 +1,1 @@
+"""The checked exercises: each lesson has a module with a list named ``EXERCISES``."""

@@ -1,0 +1,1 @@
+"""Figure plumbing for single lessons, so that their cells show the idea and not the drawing."""
