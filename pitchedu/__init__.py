@@ -2,6 +2,7 @@
 
 from pitchedu.errors import InputError
 from pitchedu.methods.registry import METHODS, estimate
+from pitchedu.speech import load
 from pitchedu.track import Recording, Reference, Track
 
-__all__ = ["METHODS", "InputError", "Recording", "Reference", "Track", "estimate"]
+__all__ = ["METHODS", "InputError", "Recording", "Reference", "Track", "estimate", "load"]

@@ -1,0 +1,143 @@
+"""Loading a recording with its reference, alone or by the folder."""
+
+import os
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+from pitchedu.errors import InputError
+from pitchedu.speech.audio import AUDIO_SUFFIXES, read_audio
+from pitchedu.speech.paths import PathLike, as_path
+from pitchedu.speech.references import REFERENCE_SUFFIXES, is_transcript, read_reference
+from pitchedu.track import Recording, Reference
+
+
+def load(
+    path: PathLike, *, channel: int | None = None, reference: PathLike | bool | None = None
+) -> Recording:
+    """Read an audio file, and the F0 reference that lies beside it.
+
+    Parameters
+    ----------
+    path
+        WAV, FLAC, AIFF, NIST SPHERE, OGG, Opus, MP3, M4A or WebM, known by its content.
+    channel
+        The channel to take, counted from 0. By default the channels are mixed, leaving out silent
+        ones and turning over any that is in opposite phase.
+    reference
+        The path of a reference. By default, a reference file with the same name is read if there
+        is one, and warned of if it is unreadable. True requires one; False reads none.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, empty, not audio or too long. A cut-off file gives a warning.
+    """
+    path = as_path(path)
+    samples, rate = read_audio(path, channel)
+    name = path.resolve().parent.name if _keele_reference(path) else path.stem
+    recording = Recording(samples, rate, name)
+    if reference is False:
+        return recording
+    if reference is None or reference is True:
+        source = _reference_beside(path, _references_in(path.parent))
+    else:
+        source = as_path(reference)
+    if source is None:
+        if reference:
+            raise InputError(
+                f"{path} has no reference. Put a table of time and F0 beside it, "
+                f"named {path.stem}.csv."
+            )
+        return recording
+    try:
+        return replace(recording, reference=_fitted(source, recording.duration))
+    except InputError as error:
+        if reference is not None:
+            raise
+        warnings.warn(f"{path.name} is loaded without a reference. {error}", stacklevel=2)
+        return recording
+
+
+def list_corpus(folder: PathLike) -> list[Path]:
+    """The audio files that have a reference, in ``folder`` and below it, sorted by path.
+
+    Nothing is decoded. ``load(path, reference=True)`` reads one. A warning names the audio files
+    that have no reference.
+    """
+    folder = as_path(folder)
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Name one that holds audio and references.")
+    found, left_out = [], []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
+        references = _references_in(Path(parent))
+        for path in (Path(parent, name) for name in names if not name.startswith(".")):
+            if path.suffix.lower() not in AUDIO_SUFFIXES:
+                continue
+            if _reference_beside(path, references):
+                found.append(path)
+            elif path.stem != "laryngograph":
+                left_out.append(path.name)
+    if not found:
+        raise InputError(
+            f"{folder} holds no audio file with a reference. Each needs one of the same name "
+            f"beside it, such as a.wav and a.csv ({', '.join(REFERENCE_SUFFIXES)})."
+        )
+    if left_out:
+        names = sorted(left_out)
+        more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+        warnings.warn(f"Left out, with no reference: {', '.join(names[:5])}{more}.", stacklevel=2)
+    return sorted(found)
+
+
+def read_corpus(folder: PathLike) -> list[Recording]:
+    """Load every recording of `list_corpus`. An unreadable one raises `InputError`."""
+    return [load(path, reference=True) for path in list_corpus(folder)]
+
+
+def _references_in(folder: Path) -> dict[str, Path]:
+    """The files that could be references, by their name with the suffix in lower case."""
+    try:
+        names = sorted(entry.name for entry in os.scandir(folder) if entry.is_file())
+    except OSError:
+        return {}
+    suffixes = tuple(suffix.lower() for suffix in REFERENCE_SUFFIXES)
+    paths = [folder / name for name in names if name.lower().endswith(suffixes)]
+    return {path.stem + path.suffix.lower(): path for path in paths}
+
+
+def _reference_beside(audio: Path, references: dict[str, Path]) -> Path | None:
+    for suffix in REFERENCE_SUFFIXES:
+        path = references.get(audio.stem + suffix.lower())
+        if path and path != audio and not is_transcript(path):
+            return path
+    return _keele_reference(audio)
+
+
+def _keele_reference(audio: Path) -> Path | None:
+    """The downloadable Keele corpus has a folder for each speaker, with fixed names in it."""
+    pitch = audio.with_name("pitch.npy")
+    return pitch if audio.name == "signal.wav" and pitch.is_file() else None
+
+
+def _fitted(path: Path, duration: float) -> Reference:
+    """The reference in ``path``, if its times suit a recording of ``duration`` seconds."""
+    reference = read_reference(path, duration=duration)
+    last = reference.times[-1]
+    if last <= duration + 0.25:
+        return reference
+    mismatch = f"{path} runs to {last:g} s, but the recording ends at {duration:.2f} s."
+    keep = reference.times <= duration
+    if last > 10 * duration or not keep.any():
+        raise InputError(
+            f"{mismatch} Check that they belong together, and that the times are in seconds "
+            "(or head their column 'time (ms)')."
+        )
+    warnings.warn(f"{mismatch} The rest of the reference is left out.", stacklevel=3)
+    closures = reference.closures
+    return Reference(
+        *(getattr(reference, name)[keep] for name in ("times", "f0", "voiced", "known")),
+        reference.source,
+        None if closures is None else closures[closures <= duration],
+    )
