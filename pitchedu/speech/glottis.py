@@ -63,9 +63,13 @@ def flow_derivative(
     return signal.resample_poly(derivative, 1, _OVERSAMPLING)
 
 
-def flow(derivative: Signal) -> Signal:
-    """The air flow itself. The sum leaks a little, so that it cannot drift."""
-    return signal.lfilter([1.0], [1.0, -0.9999], derivative)
+def flow(derivative: Signal, closures: Signal, periods: Signal, pulse: Pulse) -> Signal:
+    """The air flow itself, with a peak of 1. It is pinned to zero after each closure."""
+    total, index = np.cumsum(derivative), np.arange(len(derivative))
+    shut = np.sort(np.append(0, closures + 6 * pulse.return_quotient * periods) * RATE)
+    shut = shut[shut <= index[-1]]
+    air = (total - np.interp(index, shut, np.interp(shut, index, total))).clip(0)
+    return air / (air.max() or 1)
 
 
 def _open_phase(position: Signal, asymmetry: float, growth: float) -> Signal:

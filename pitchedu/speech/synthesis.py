@@ -167,11 +167,10 @@ def synthesize(
     strengths = loudness[at] * np.exp(shimmer * rng.standard_normal(len(at)))
     strengths[1::2] *= 1 - 3 * alternation
     pulses = glottis.flow_derivative(closures, 1 / contour[at], strengths, preset.pulse, length)
-    flow = glottis.flow(pulses)
-    flow /= flow.max() if flow.max() > 0 else 1
+    flow = glottis.flow(pulses, closures, 1 / contour[at], preset.pulse)
 
     # Air is turbulent while it flows, so noise in a voiced sound comes in puffs.
-    puffs = np.where(voiced, 0.4 + flow.clip(0), 1)
+    puffs = np.where(voiced, 0.4 + flow, 1)
     puffs[voiced] /= _level(puffs, voiced)
     noise = breath * loudness + _glide([s.aspiration for s in segments], counts, 0.006)
     source = pulses + _level(pulses, voiced) * noise * puffs * rng.standard_normal(length)
