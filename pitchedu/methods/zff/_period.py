@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import butter, sosfilt
 
 from pitchedu import dsp
 from pitchedu.methods.zff._filters import difference
@@ -11,9 +12,10 @@ from pitchedu.track import Signal
 _FRAME = 0.030  # seconds
 _HOP = 0.020
 _LITERAL_RANGE = (1 / 0.015, 1 / 0.002)  # Hz
-_MIN_CORRELATION = 0.5
+_RUMBLE, _FORMANTS = 100.0, 300.0  # Hz: the corners of the band that the voters hear best
+_MIN_CORRELATION = 0.65
 _MIN_POWER = 1e-3  # of the loudest frame's
-_SPREAD = 0.15  # each vote also counts for the periods within about 15 % of it
+_SPREAD = 0.3  # a vote also counts for periods within about 30 %, which one window serves as well
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +52,15 @@ def period_histogram(
     As printed (``literal``), the speech is differenced, every frame votes, lags run from 2 to
     15 ms and the fullest bin wins. Differencing lifts the formants above the fundamental, and
     unvoiced frames pile their votes on the shortest lags, so on real speech that peak is often far
-    too short. By default the speech is left as it is, only loud and periodic frames vote, and the
-    counts are smoothed, as one sentence has too few votes to fill its bins.
+    too short. By default the speech is filtered gently in favour of the fundamental; only loud and
+    periodic frames vote; and the counts are smoothed, as one sentence cannot fill the bins.
     """
     if literal:
         signal, (fmin, fmax) = difference(signal), _LITERAL_RANGE
+    else:
+        high = butter(2, _RUMBLE, "highpass", fs=rate, output="sos")
+        low = butter(2, _FORMANTS, "lowpass", fs=rate, output="sos")
+        signal = sosfilt(np.vstack([high, low]), signal)
     first, last = dsp.lag_range(rate, fmin, fmax)
     length = round(max(_FRAME, 1.8 / fmin) * rate)
 
@@ -68,6 +74,7 @@ def period_histogram(
     voters = power > 0
     if not literal:
         voters = power > _MIN_POWER * power.max()
+        height = height / (1 - lag / length)  # long lags overlap less: give low notes a fair vote
         # In heavy noise no frame reaches the bar, so it drops to suit the best of them.
         voters &= height >= min(_MIN_CORRELATION, 0.7 * height.max(where=voters, initial=0))
 
