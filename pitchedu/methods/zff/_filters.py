@@ -46,11 +46,10 @@ def fir_taps(window: int, *, passes: int = 3) -> Signal:
     """
     _check_window(window)
     _check_passes(passes, 2)
-    taps = np.ones(1)
-    for _ in range(passes):
-        taps = np.convolve(taps, _resonated_trend_removal(window))
-    for _ in range(2 * passes - 3):  # the zeros that the three poles leave over
-        taps = np.convolve(taps, [1.0, -1.0])
+    # One trend removal absorbs two of the three running sums, and a second the last.
+    taps = np.convolve(_summed_trend_removal(window, 2), _summed_trend_removal(window, 1))
+    for _ in range(passes - 2):
+        taps = np.convolve(taps, _summed_trend_removal(window, 0))
     return taps
 
 
@@ -63,7 +62,7 @@ def zero_frequency_filter(signal: Signal, window: int, *, passes: int = 3) -> Si
     _check_window(window)
     _check_passes(passes, 1)
     if passes == 1:  # two zeros cancel two poles, and one running sum remains
-        signal, taps = np.cumsum(signal), _resonated_trend_removal(window)
+        signal, taps = np.cumsum(signal), _summed_trend_removal(window, 2)
     else:
         taps = fir_taps(window, passes=passes)
     lead = passes * (window // 2)
@@ -85,11 +84,13 @@ def hilbert_envelope(signal: Signal) -> Signal:
     return np.sqrt(single**2 + transformed**2).astype(float)
 
 
-def _resonated_trend_removal(window: int) -> Signal:
-    """Eq. (3) divided by (1 - 1/z)²: summed twice, its impulse response returns to zero."""
-    whole = np.full(window, -1)
-    whole[window // 2] += window
-    return np.cumsum(np.cumsum(whole))[:-2] / window
+def _summed_trend_removal(window: int, sums: int) -> Signal:
+    """The impulse response of eq. (3) after up to two running sums, each of which ends at zero."""
+    taps = np.full(window, -1)  # whole numbers until the end, so that the sums are exact
+    taps[window // 2] += window
+    for _ in range(sums):
+        taps = np.cumsum(taps)[:-1]
+    return taps / window
 
 
 def _filter_in_blocks(signal: Signal, response: Callable[[int], np.ndarray], reach: int) -> Signal:
