@@ -12,7 +12,6 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
-from importlib.util import find_spec
 from typing import NoReturn
 
 from pitchedu.errors import InputError
@@ -41,9 +40,19 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pitchedu {version('pitchedu')}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name in _COMMANDS:
-        if find_spec(f"{__name__}.{name}"):
-            import_module(f"{__name__}.{name}").register(subparsers)
+        import_module(f"{__name__}.{name}").register(subparsers)
     return parser
+
+
+def _parse(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> argparse.Namespace:
+    """A command that sets ``passed_on`` gets there the --NAME=VALUE options that it lacks."""
+    arguments, rest = parser.parse_known_args(argv)
+    if hasattr(arguments, "passed_on"):
+        arguments.passed_on = [word for word in rest if word.startswith("--") and "=" in word]
+        rest = [word for word in rest if word not in arguments.passed_on]
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    return arguments
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -52,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # A Windows pipe cannot take every name.
     parser = _parser()
     try:
-        arguments = parser.parse_args(argv)
+        arguments = _parse(parser, argv)
     except SystemExit as stop:
         return int(stop.code or 0)
     if not hasattr(arguments, "run"):
