@@ -5,6 +5,7 @@ from pitchedu.speech.examples import EXAMPLES, example
 from pitchedu.speech.recordings import list_corpus, load, read_corpus
 from pitchedu.speech.references import read_reference, read_track
 from pitchedu.speech.synthesis import VOICES, Synthesis, synthesize, vowel
+from pitchedu.speech.writers import write_track
 
 __all__ = [
     "EXAMPLES",
@@ -22,4 +23,5 @@ __all__ = [
     "synthesize",
     "telephone",
     "vowel",
+    "write_track",
 ]

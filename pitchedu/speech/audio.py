@@ -1,13 +1,14 @@
 """Decoding audio files to one channel: libsndfile where it can, FFmpeg (PyAV) for the rest."""
 
+import math
 import re
 import struct
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from numbers import Integral
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 import numpy as np
 import soundfile
@@ -17,6 +18,9 @@ from pitchedu.errors import InputError
 from pitchedu.speech.paths import opened
 from pitchedu.track import Signal
 
+if TYPE_CHECKING:
+    from av.container import InputContainer
+
 AUDIO_SUFFIXES = (
     ".wav", ".wave", ".flac", ".aif", ".aiff", ".aifc", ".sph", ".nist", ".ogg", ".oga", ".opus",
     ".mp3", ".m4a", ".mp4", ".aac", ".webm", ".au", ".caf", ".pes",
@@ -24,7 +28,7 @@ AUDIO_SUFFIXES = (
 MAX_SECONDS = 4 * 3600
 MAX_SAMPLES = MAX_SECONDS * 48000  # a channel; this bounds the memory at higher rates
 
-_BLOCK = 1 << 16
+_SMALL = 1 << 20  # bytes that are quick to decode whatever they hold
 # Containers of plain media only: FFmpeg also knows playlists, which open other files.
 _CONTAINERS = "mov,matroska,ogg,mp3,aac,wav,w64,flac,aiff,caf,au,nistsphere,amr,asf"
 _Block = NDArray[np.floating]
@@ -73,8 +77,7 @@ def _open(file: BinaryIO, path: Path, stack: ExitStack) -> _Stream:
     if path.suffix.lower() in (".pes", ".pel") and head[:4] not in (b"RIFF", b"fLaC", b"NIST"):
         keele = {"samplerate": 20000, "channels": 1, "subtype": "PCM_16", "endian": "LITTLE"}
         return _with_soundfile(file, stack, format="RAW", **keele)
-    # libsndfile guesses the length of some MP3s and stops there, and trusts a WAV header that a
-    # recorder never finished.
+    # libsndfile guesses the length of some MP3s, and stops there.
     mp3 = head[:3] == b"ID3" or (head[:1] == b"\xff" and head[1:2] >= b"\xe0")
     for decoder in (_with_ffmpeg,) if mp3 else (_with_soundfile, _with_ffmpeg):
         try:
@@ -107,7 +110,7 @@ def _with_soundfile(file: BinaryIO, stack: ExitStack, **layout: object) -> _Stre
     except soundfile.SoundFileError as error:
         raise _Damaged from error
     if not 0 < sound.frames < 1 << 62 and not layout:
-        raise _Damaged
+        raise _Damaged  # The recorder never finished the header. FFmpeg reads on regardless.
     # Single precision holds up to 24 bits exactly, in half the memory.
     kind = "float64" if sound.subtype in ("PCM_32", "DOUBLE") else "float32"
 
@@ -126,10 +129,7 @@ def _with_ffmpeg(file: BinaryIO, stack: ExitStack) -> _Stream:
     import av
 
     try:
-        options = {"format_whitelist": _CONTAINERS}
-        container = stack.enter_context(
-            av.open(_Nameless(file), "r", options=options, metadata_errors="ignore")
-        )
+        container = stack.enter_context(_container(file))
         audio = container.streams.audio[0]
         frames = container.decode(audio)
         first = next(frames, None)
@@ -157,8 +157,33 @@ def _with_ffmpeg(file: BinaryIO, stack: ExitStack) -> _Stream:
     file_position = file.tell()
     if container.format.name in ("mp3", "aac") and not _states_its_length(file):
         seconds = None  # FFmpeg has only guessed it, from the first bit rate.
+    if seconds is None and file.seek(0, 2) > _SMALL and _packets_last(file) > MAX_SECONDS:
+        seconds = math.inf
     file.seek(file_position)
     return _Stream(first.sample_rate, seconds, blocks())
+
+
+def _packets_last(file: BinaryIO) -> float:
+    """The seconds in a stream that does not state them, up to the limit, without decoding it."""
+    import av
+
+    file.seek(0)
+    seconds = 0.0
+    with suppress(av.FFmpegError), _container(file) as container:
+        audio = container.streams.audio[0]
+        tick = float(audio.time_base or 0)
+        for packet in container.demux(audio):
+            seconds += (packet.duration or 0) * tick
+            if seconds > MAX_SECONDS:
+                break
+    return seconds
+
+
+def _container(file: BinaryIO) -> "InputContainer":
+    import av
+
+    options = {"format_whitelist": _CONTAINERS}
+    return av.open(_Nameless(file), "r", options=options, metadata_errors="ignore")
 
 
 def _states_its_length(mp3: BinaryIO) -> bool:
@@ -208,7 +233,8 @@ def _mix(blocks: list[_Block]) -> Signal:
         power = covariance.diagonal()
         # Of channels that are about as loud, the first keeps its polarity.
         lead = np.argmax(power >= 0.5 * power.max())
-        weights = np.where(covariance[lead] < 0, -1.0, 1.0) * (power >= 1e-3 * power.max())
+        opposed = covariance[lead] < -0.25 * np.sqrt(power[lead] * power)
+        weights = np.where(opposed, -1.0, 1.0) * (power >= 1e-3 * power.max())
         weights /= np.abs(weights).sum()
     samples = np.empty(count)
     while blocks:  # Each block is freed as it is used.
@@ -241,7 +267,7 @@ def _promised_share(file: BinaryIO, size: int) -> float | None:
         sizes = re.findall(rb"(?:sample_count|sample_n_bytes|channel_count) -\w+ (\d+)", head)
         start, promised = 1024, int(np.prod([float(size) for size in sizes]))
     elif head[:4] == b"OggS":
-        file.seek(max(size - _BLOCK, 0))
+        file.seek(max(size - 65536, 0))
         tail = file.read()
         page = tail[tail.rfind(b"OggS\0") :]
         if len(page) < 27 or len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]]):

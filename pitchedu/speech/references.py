@@ -1,6 +1,8 @@
 """Reading references and saved tracks: the corpora's formats, PitchTier and tables."""
 
+import csv
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from pitchedu.errors import InputError, check_number
 from pitchedu.speech.paths import PathLike, as_path, opened
 from pitchedu.speech.tables import Table, fault, frequency, number, parse_table, read_text
+from pitchedu.speech.writers import MANY_HEADER, inert
 from pitchedu.track import Reference, Signal, Source, Track
 
 # In order of preference, where a recording has several beside it.
@@ -29,18 +32,18 @@ def read_reference(path: PathLike, *, duration: float | None = None) -> Referenc
     if duration is not None:
         check_number("duration", duration, 0, np.inf, works=3)
     table, source, closures = _read(as_path(path), duration)
-    f0 = table.f0 if table.voiced is None else np.where(table.voiced, table.f0, 0)
+    f0 = table.f0 if table.voiced is None else np.where(table.voiced | (table.f0 < 0), table.f0, 0)
     return Reference.from_f0(table.times, f0, source, closures)
 
 
-def read_track(path: PathLike) -> Track:
+def read_track(path: PathLike, *, file: str | None = None) -> Track:
     """Read what `write_track` wrote, with the guesses in unvoiced frames if the file has them.
 
     It takes every format of `read_reference`. A negative F0 is an unvoiced frame's guess, as in
-    mir_eval.
+    mir_eval. In a table that ``pitchedu track`` wrote for several files, ``file`` chooses one.
     """
-    table, _, _ = _read(as_path(path), None)
-    f0 = np.where(table.f0 == 0, np.nan, np.abs(table.f0))
+    table, _, _ = _read(as_path(path), None, file)
+    f0 = np.where(np.abs(table.f0) <= 1, np.nan, np.abs(table.f0))
     return Track(table.times, f0, table.f0 > 0 if table.voiced is None else table.voiced)
 
 
@@ -56,11 +59,15 @@ def is_transcript(path: Path) -> bool:
     return len(rows) < 2 and "ooTextFile" not in text
 
 
-def _read(path: Path, duration: float | None) -> tuple[Table, Source, Signal | None]:
+def _read(
+    path: Path, duration: float | None, file: str | None = None
+) -> tuple[Table, Source, Signal | None]:
     suffix = path.suffix.lower()
     if suffix == ".npy":
         return _keele_array(path), "laryngograph", None
     text = read_text(path)
+    if text.startswith(MANY_HEADER):
+        text = _rows_of(file, text, path)
     if "ooTextFile" in text[:200]:
         return _pitch_tier(text, path), "file", None
     if suffix == ".f0ref":
@@ -76,6 +83,23 @@ def _read(path: Path, duration: float | None) -> tuple[Table, Source, Signal | N
         table = _with_unvoiced_frames(table, 0, duration or 0, path)
     is_estimate = re.search(r"^#\s*source:\s*estimate", text[:1000], re.MULTILINE)
     return table, "estimate" if is_estimate else "file", None
+
+
+def _rows_of(file: str | None, text: str, path: Path) -> str:
+    """One file's part of a shared table. The other lines stay, blank, to keep the numbering."""
+    lines = text.split("\n")[1:]
+    cells = [line.rsplit(",", 3)[0] for line in lines]
+    names = {cell: next(csv.reader([cell[:5000]]))[0] for cell in dict.fromkeys(cells) if cell}
+    wanted = unicodedata.normalize("NFKC", inert(str(file)))
+    chosen = [cell for cell, name in names.items() if file is None or name == wanted]
+    if len(chosen) != 1:
+        raise InputError(
+            f"{path} holds the tracks of {len(names)} files: {', '.join(names.values()):.200}. "
+            "Choose one with speech.read_track(path, file=...)."
+        )
+    pairs = zip(cells, lines, strict=True)
+    rows = [line[len(cell) + 1 :] if cell == chosen[0] else "" for cell, line in pairs]
+    return "\n".join(["time,f0,voiced", *rows])
 
 
 def _lines(text: str, path: Path) -> list[tuple[int, str]]:
@@ -166,7 +190,9 @@ def _pitch_tier(text: str, path: Path) -> Table:
     for index in np.flatnonzero(np.diff(times) <= 0):
         raise fault(path, cells[5 + 2 * index][0], "the times do not rise", "Sort the points")
     f0 = np.array([frequency(cell, path, at) for at, cell in cells[4::2]])
-    return _with_unvoiced_frames(Table(times, f0, None), values[0], values[1], path)
+    stated = re.search(r"^! frame step: (\S+) s", text[:200], re.MULTILINE)
+    step = number(stated[1]) if stated else None
+    return _with_unvoiced_frames(Table(times, f0, None), values[0], values[1], path, step)
 
 
 def _grid(times: Signal) -> tuple[float, float]:
@@ -186,12 +212,17 @@ def _has_gaps(times: Signal) -> bool:
     return bool((np.diff(times) > _grid(times)[1]).any())
 
 
-def _with_unvoiced_frames(table: Table, start: float, stop: float, path: Path) -> Table:
+def _with_unvoiced_frames(
+    table: Table, start: float, stop: float, path: Path, step: float | None = None
+) -> Table:
     """Fill the gaps of a list of voiced frames, and its ends out to ``start`` and ``stop``."""
     times = table.times
-    step, longest = _grid(times)
-    if step > _SPARSE:
-        return table
+    if step is not None and step > 0:
+        longest = 1.5 * step
+    else:
+        step, longest = _grid(times)
+        if step > _SPARSE:
+            return table
     if np.ptp([start, stop, *times[:1], *times[-1:]]) > _MOST_FRAMES * step:
         raise InputError(f"{path} spans over {_MOST_FRAMES:,} frames. Are its times in seconds?")
     if not len(times):

@@ -21,6 +21,8 @@ _FLAGS = {"1": True, "true": True, "yes": True, "y": True, "voiced": True, "v": 
 _FLAGS |= {"0": False, "false": False, "no": False, "n": False, "unvoiced": False, "u": False}
 _TIME_WORDS = {"time", "times", "timestamp", "t", "s", "sec", "secs", "seconds", "ms", "msec"}
 _F0_WORDS = ("f0", "pitch", "frequency", "freq", "hz", "value")  # in order of preference
+_INFINITE = {"inf", "infinity"}
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)|```")  # but not a spreadsheet's #VALUE!
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 
@@ -57,7 +59,7 @@ def read_text(path: Path) -> str:
         except UnicodeDecodeError:
             text = data.decode("cp1252", "replace")
     text = re.sub("[\ufeff\u200b\x1a]", "", unicodedata.normalize("NFKC", text)).rstrip("\0")
-    if "\0" in text or text.startswith("ooBinaryFile"):
+    if "\0" in text or data.startswith((b"ooBinaryFile", b"PK\3\4")):
         raise InputError(
             f"{path} is not a text file. Save it as CSV from a spreadsheet, or as a text file "
             "from Praat."
@@ -68,6 +70,8 @@ def read_text(path: Path) -> str:
 def number(cell: str) -> float | None:
     """The finite number in ``cell``, with a decimal point or a decimal comma; else None."""
     cell = cell.strip()
+    if " " in cell and re.fullmatch(r"\d{1,3}( \d{3})+([.,]\d+)?", cell):
+        cell = cell.replace(" ", "")
     if "," in cell and "." in cell:
         if not re.fullmatch(r"-?\d{1,3}((,\d{3})+\.|(\.\d{3})+,)\d*", cell):
             return None
@@ -100,9 +104,14 @@ def parse_table(text: str, path: Path) -> Table:
     separator = _separator([line for _, line in lines[:200]])
     rows = [(at, cells) for at, line in lines if any(cells := _split(line, separator))]
     columns, rows = _find_columns(rows, path)
+    starts = [cells for _, cells in rows[:3] if len(cells) > 2 and "".join(cells).isdecimal()]
+    if separator == "," and columns.time == 0 and len(starts) > len({row[0] for row in starts}):
+        raise fault(
+            path, rows[0][0], "commas seem to mark both the columns and the decimals",
+            "With decimal commas, separate the columns by semicolons or tabs",
+        )  # fmt: skip
     times: list[float] = []
     f0, voiced = [], []
-    widths = [len(cells) for _, cells in rows]
     for at, cells in rows:
         # A spreadsheet may drop the empty cells at the end of a row, but not the voicing flag.
         cells = cells + [""] * (max(columns.time, columns.f0, columns.voiced or 0) + 1 - len(cells))
@@ -115,14 +124,13 @@ def parse_table(text: str, path: Path) -> Table:
         if times and time <= times[-1]:
             raise fault(
                 path, at, f"the time {time:g} does not come after {times[-1]:g}",
-                "Give one row to a frame, in order of time. With decimal commas, separate the "
-                "columns by semicolons or tabs",
+                "Give one row to a frame, in order of time",
             )  # fmt: skip
         times.append(time)
         f0.append(frequency(cells[columns.f0], path, at))
         if columns.voiced is not None:
             voiced.append(_flag(cells[columns.voiced], f0[-1], path, at))
-    if not times or max(widths) < 2:
+    if not any(any(cells[columns.f0 : columns.f0 + 1]) for _, cells in rows):
         raise InputError(
             f"{path} has no rows of time and F0. Give two columns: seconds, then Hz, such as "
             "0.01,120.5."
@@ -144,17 +152,20 @@ def _split(line: str, separator: str) -> list[str]:
 def _separator(lines: list[str]) -> str:
     """The separator that yields most rows of numbers. A comma is last, as it may be decimal."""
 
-    def rows_of_numbers(separator: str) -> int:
+    def pairs(separator: str) -> int:
         rows = [_split(line, separator) for line in lines]
-        values = [[number(cell) is not None for cell in row] for row in rows]
-        return sum(len(row) > 1 and (row[0] or sum(row) > 1) for row in values)
+        return sum(_is_pair(cells) and not cells[0].endswith(",") for cells in rows)
 
-    counts = {separator: rows_of_numbers(separator) for separator in "\t;| ,"}
+    counts = {separator: pairs(separator) for separator in "\t;| ,"}
     # With decimal commas, a lone time also splits into two numbers, and so wins a few more rows.
-    for separator in "\t;|":
-        if counts[separator] and 2 * counts[separator] >= max(counts.values()):
-            return separator
-    return " " if counts[" "] >= counts[","] else ","
+    return next((key for key, count in counts.items() if 4 * count > max(counts.values())), ",")
+
+
+def _is_pair(cells: list[str]) -> bool:
+    """Whether a row could be a time and an F0."""
+    numbers = sum(number(cell) is not None for cell in cells)
+    unvoiced = len(cells) > 1 and number(cells[0]) is not None and cells[1].lower() in _UNVOICED
+    return numbers > 1 or unvoiced
 
 
 _Rows = list[tuple[int, list[str]]]
@@ -163,26 +174,36 @@ _Rows = list[tuple[int, list[str]]]
 def _find_columns(rows: _Rows, path: Path) -> tuple[_Columns, _Rows]:
     """The meaning of the columns, and the rows below any title and header."""
 
-    def is_data(cells: list[str]) -> bool:
-        return number(cells[0]) is not None or sum(number(c) is not None for c in cells) > 1
+    def data(start: int) -> _Rows:
+        return [(at, cells) for at, cells in rows[start:] if not _COMMENT.match(cells[0])]
 
-    def is_pair(cells: list[str]) -> bool:
-        values = [number(cell) is not None or cell.lower() in _UNVOICED for cell in cells]
-        return is_data(cells) and sum(values) > 1
+    width = max((len(cells) for _, cells in rows[-200:] if _is_pair(cells)), default=2)
+    columns, start = None, 0
+    for index, (at, cells) in enumerate(rows[:200]):
+        has_numbers = any(number(cell) is not None for cell in cells)
+        if columns and has_numbers:
+            break
+        # A row of units may follow the header, and a title may look like one.
+        if found := _header(cells, width, path, at):
+            columns = found if columns is None or len(cells) >= len(rows[start - 1][1]) else columns
+        if columns:
+            start = index + 1
+    if columns:
+        return columns, data(start)
+    # With no header, a first row with a slip in its time must not pass for a title.
+    start = next((i for i, (_, cells) in enumerate(rows) if _could_be_data(cells)), len(rows))
+    third = [cells[2] if len(cells) > 2 else "" for _, cells in data(start)]
+    flags = all(cell.lower() in _FLAGS for cell in third)
+    return _Columns(voiced=2 if flags else None), data(start)
 
-    first = next((i for i, (_, cells) in enumerate(rows) if is_pair(cells)), len(rows))
-    while first and is_data(rows[first - 1][1]):
-        first -= 1
-    above = rows[:first]
-    rows = [(at, cells) for at, cells in rows[first:] if not cells[0].startswith("#")]
-    width = max((len(cells) for _, cells in rows), default=0)
-    for at, cells in reversed(above):
-        if columns := _header(cells, width, path, at):
-            return columns, rows
-    if above and rows and re.fullmatch(r"[\d.,]+\S{0,3}", above[-1][1][0]):
-        rows.insert(0, above[-1])  # It is no title, but a first row with a slip in it.
-    third = [cells[2] if len(cells) > 2 else "" for _, cells in rows]
-    return _Columns(voiced=2 if all(cell.lower() in _FLAGS for cell in third) else None), rows
+
+def _could_be_data(cells: list[str]) -> bool:
+    first = cells[0].lower()
+    if len(cells) == 1:
+        return bool(re.fullmatch(r"0|\d*[.,]\d+", first))
+    is_word = first.rstrip(":").replace(" ", "").isalpha() and first not in _UNVOICED | _INFINITE
+    is_value = number(cells[1]) is not None or cells[1].lower() in _UNVOICED - {""}
+    return not is_word and (is_value or bool(re.fullmatch(r"0|\d*[.,]\d+", first)))
 
 
 def _header(cells: list[str], width: int, path: Path, line: int) -> _Columns | None:
@@ -193,14 +214,14 @@ def _header(cells: list[str], width: int, path: Path, line: int) -> _Columns | N
             names[-1] += cell  # "time (s)" in a table separated by spaces
         else:
             names.append(cell)
-    if sum(map(bool, names)) > width + 1:
+    if sum(map(bool, names)) > width + 1 or any(number(name) is not None for name in names):
         return None
     words = [set(re.findall(r"f0|[a-z]+", name.lower())) for name in names]
     time = next((i for i, found in enumerate(words) if found & _TIME_WORDS), None)
     voiced = next((i for i, w in enumerate(words) if w - {"is", "flag"} == {"voiced"}), None)
     named = (i for key in _F0_WORDS for i, found in enumerate(words) if key in found and i != time)
     f0 = next(named, None)
-    if time is None or f0 is None:
+    if time is None or f0 is None or max(time, f0) >= width:
         return None
     if unit := words[f0] & {"khz", "mel", "semitones", "semitone", "st", "cents", "midi", "erb"}:
         raise fault(path, line, f"the F0 is in {min(unit)}", "Export it in Hz")
