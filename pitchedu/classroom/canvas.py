@@ -30,6 +30,7 @@ Result = TypeVar("Result")
 
 WIDTH = 8.8  # inches, which at 100 dpi fits a notebook on a laptop
 _LEGEND_ROW = 14  # points
+_LAYOUT = ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.06)
 _LOCK = threading.RLock()  # matplotlib is not thread-safe, and widget callbacks may use threads
 
 
@@ -113,7 +114,7 @@ class Canvas:
             room = [frame[0] for frame in frames]
             if room != self._room:
                 self._room = room
-                ConstrainedLayoutEngine().execute(self.figure)
+                _LAYOUT.execute(self.figure)
             for image in images:  # matplotlib draws images even when they are animated
                 image.set_visible(False)
             self._agg.draw()
@@ -212,7 +213,7 @@ def figure(
         if sharex:
             for ax in canvas.figure.axes:
                 ax.label_outer()
-        ConstrainedLayoutEngine().execute(canvas.figure)
+        _LAYOUT.execute(canvas.figure)
         canvas.figure.canvas.draw()
     titles = "; ".join(filter(None, (ax.get_title() for ax in canvas.figure.axes)))
     display(picture(canvas.png(small=True), f"Figure: {titles}"), raw=True)

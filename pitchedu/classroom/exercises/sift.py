@@ -1,0 +1,123 @@
+"""The exercises of lesson 01."""
+
+import numpy as np
+from scipy import signal
+
+from pitchedu import dsp
+from pitchedu.classroom.checks import Exercise
+from pitchedu.methods import sift
+from pitchedu.track import Mask, Signal
+
+
+def _ringing(seed: int) -> Signal:
+    return signal.lfilter([1], [1, -0.9, 0.8], np.random.default_rng(seed).standard_normal(64))
+
+
+def _wrapped(frame: Signal, a: Signal) -> Signal:
+    return np.sum([a[i] * np.roll(frame, i) for i in range(len(a))], axis=0)
+
+
+def _circular_fit(frame: Signal, order: int) -> Signal:
+    return dsp.levinson(np.array([frame @ np.roll(frame, lag) for lag in range(order + 1)]))
+
+
+def _voicing(
+    heights: Signal, *, lower_after: int = 2, mend: bool = True, mend_at_once: bool = True
+) -> Mask:
+    """Fig. 12 with one of its rules changed."""
+    voiced: list[bool] = []
+    for height in heights:
+        lowered = voiced[-lower_after:] == [True] * lower_after
+        voiced.append(bool(height > (0.3 if lowered else 0.4)))
+        if mend and mend_at_once and voiced[-3:] == [True, False, True]:
+            voiced[-2] = True
+    result = np.array(voiced)
+    if mend and not mend_at_once:
+        result[1:-1] |= result[:-2] & result[2:]
+    return result
+
+
+EXERCISES = [
+    Exercise(
+        "sift.inverse_filter",
+        solution=dsp.inverse_filter,
+        cases=lambda: [
+            (np.array([4.0, 2, 1, 3]), np.array([1, -0.5])),
+            (_ringing(0), np.array([1, -0.9, 0.8])),
+            (_ringing(1), dsp.lpc(_ringing(1), 4)),
+        ],
+        mistakes=[
+            (np.convolve, "That is too long. Keep only the first len(frame) samples."),
+            (
+                _wrapped,
+                "The first samples are off. Before the frame are zeros, but a negative "
+                "index reads its end.",
+            ),
+            (
+                lambda frame, a: 2 * frame - dsp.inverse_filter(frame, a),
+                "Add the delayed samples: the minus sign is already in the coefficients.",
+            ),
+            (
+                lambda frame, a: signal.lfilter([1], a, frame),
+                "That is 1/A(z), which puts the formants in. Use past inputs, not past outputs.",
+            ),
+            (
+                lambda frame, a: np.convolve(frame, a, "same"),
+                "The residual comes too early. Sample n must use frame[n] and those before it.",
+            ),
+        ],
+        hint="Sample n is a[0] * frame[n] + a[1] * frame[n - 1] + ..., as far back as sample 0.",
+    ),
+    Exercise(
+        "sift.fit_predictor",
+        solution=dsp.lpc,
+        cases=lambda: [
+            (np.array([2.0, 1]), 1),
+            (_ringing(0), 2),
+            (_ringing(1), 4),
+            (_ringing(2), 9),
+        ],
+        mistakes=[
+            (
+                lambda frame, order: dsp.lpc(frame, order)[1:],
+                "The coefficients are right. Put the leading 1 in front of them.",
+            ),
+            (
+                lambda frame, order: np.r_[1, -dsp.lpc(frame, order)[1:]],
+                "The signs are flipped: the right-hand side is minus r[1], ..., minus r[M].",
+            ),
+            (_circular_fit, "Your autocorrelation wraps round. Sum only where the copies overlap."),
+        ],
+        hint="The matrix holds r[|i - k|] in row k and column i, and the right-hand side starts "
+        "at lag 1.",
+    ),
+    Exercise(
+        "sift.decide_voicing",
+        solution=lambda heights: sift.decide_voicing(heights, np.ones(len(heights)))[0],
+        cases=lambda: [
+            (np.array([0.5, 0.5, 0.35, 0.2, 0.35]),),
+            (np.array([0.1, 0.5, 0.35, 0.1, 0.1, 0.5, 0.1, 0.5, 0.35, 0.1]),),
+            (np.random.default_rng(0).uniform(0.15, 0.6, 200),),
+        ],
+        mistakes=[
+            (
+                lambda heights: heights > 0.4,
+                "That is the bare threshold. Now lower it after two voiced frames.",
+            ),
+            (
+                lambda heights: _voicing(heights, mend=False),
+                "The lowering works. Now mend a lone unvoiced frame between two voiced ones.",
+            ),
+            (
+                lambda heights: _voicing(heights, lower_after=1),
+                "The threshold falls only when both of the two frames before are voiced.",
+            ),
+            (
+                lambda heights: _voicing(heights, mend_at_once=False),
+                "Mend a gap as soon as you see it: the mended frame counts as voiced for the next.",
+            ),
+        ],
+        hint="Go frame by frame, and test your own decisions for the two frames before, not their "
+        "heights. Frames before the first count as unvoiced.",
+    ),
+]
