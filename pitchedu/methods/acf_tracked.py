@@ -4,6 +4,7 @@ This is the "conventional method" of Qiu, Yang and Koh (1995). They name those t
 give no constants, so the constants here are the course's own.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,15 +85,12 @@ def _reach(lag: int, max_change: float) -> slice:
 def look_ahead(errors: Signal, max_change: float) -> Signal:
     """For each frame and lag, the mean mismatch along the best path two frames further on."""
     reaches = [_reach(lag, max_change) for lag in range(errors.shape[1])]
-    costs = np.empty_like(errors)
-    for start in range(0, len(errors), _BLOCK):
-        total = by_lag = errors[start : start + _BLOCK + _DEPTH].T.copy()
-        for _ in range(_DEPTH):
-            following = np.array([total[reach].min(axis=0) for reach in reaches])
-            following[:, :-1] = following[:, 1:]
-            total = by_lag + following
-        costs[start : start + _BLOCK] = total.T[:_BLOCK] / (_DEPTH + 1)
-    return costs
+    total = by_lag = errors.T.copy()
+    for _ in range(_DEPTH):
+        following = np.array([total[reach].min(axis=0) for reach in reaches])
+        following[:, :-1] = following[:, 1:]
+        total = by_lag + following
+    return np.ascontiguousarray(total.T) / (_DEPTH + 1)
 
 
 def check_submultiples(costs: Signal, lag: int, shortest: int, margin: float) -> int:
@@ -105,26 +103,35 @@ def check_submultiples(costs: Signal, lag: int, shortest: int, margin: float) ->
     return lag
 
 
+def _costs(errors: Signal, settings: Settings) -> Iterator[tuple[Signal, Signal]]:
+    """Each frame's mismatch and its `look_ahead`, infinite outside the search range."""
+    first, last = dsp.lag_range(RATE, settings.fmin, settings.fmax)
+    for start in range(0, len(errors), _BLOCK):
+        block = errors[start : start + _BLOCK + _DEPTH].copy()
+        block[:, :first] = block[:, last + 1 :] = np.inf
+        ahead = look_ahead(block, settings.max_change)
+        yield from zip(block[:_BLOCK], ahead[:_BLOCK], strict=True)
+
+
 def track_periods(errors: Signal, settings: Settings = Settings()) -> Lags:
     """A lag for each row of ``errors``: the better of looking back and looking ahead.
 
     Looking back continues the lags already chosen; looking ahead starts afresh.
     """
-    first, last = dsp.lag_range(RATE, settings.fmin, settings.fmax)
-    allowed = np.full_like(errors, np.inf)
-    allowed[:, first : last + 1] = errors[:, first : last + 1]
-    ahead = look_ahead(allowed, settings.max_change)
-    lags = ahead.argmin(axis=1)
+    shortest, _ = dsp.lag_range(RATE, settings.fmin, settings.fmax)
+    lags: list[int] = []
     past = [np.inf] * _DEPTH
-    for index, (now, future) in enumerate(zip(allowed, ahead, strict=True)):
-        reach = _reach(int(lags[max(index - 1, 0)]), settings.max_change)
+    for now, ahead in _costs(errors, settings):
+        fresh = int(ahead.argmin())
+        reach = _reach(lags[-1] if lags else fresh, settings.max_change)
         continued = reach.start + int(now[reach].argmin())
         behind = (now[continued] + sum(past)) / (_DEPTH + 1)
-        lag, costs = (continued, now) if behind <= future[lags[index]] else (lags[index], future)
+        lag, costs = (continued, now) if behind <= ahead[fresh] else (fresh, ahead)
         if settings.submultiple_check:
-            lag = check_submultiples(costs, int(lag), first, settings.submultiple_margin)
-        lags[index], past = lag, [*past[1:], now[lag]]
-    return lags
+            lag = check_submultiples(costs, lag, shortest, settings.submultiple_margin)
+        lags.append(lag)
+        past = [*past[1:], now[lag]]
+    return np.array(lags)
 
 
 def _refine(errors: Signal, lags: Lags, settings: Settings) -> Signal:
@@ -140,7 +147,8 @@ def analyze(samples: ArrayLike, rate: float, settings: Settings = Settings()) ->
     frames = dsp.frame(ndimage.convolve1d(signal, _LOW_PASS, mode="constant"), length, hop)
     first, last = dsp.lag_range(RATE, settings.fmin, settings.fmax)
     errors = dsp.blockwise(lambda block: mismatch(block, last + 1), frames)
-    untracked = _refine(errors, first + errors[:, first : last + 1].argmin(axis=1), settings)
+    best = dsp.blockwise(lambda block: first + block[:, first : last + 1].argmin(axis=1), errors)
+    untracked = _refine(errors, best, settings)
     f0 = _refine(errors, track_periods(errors, settings), settings)
     times = dsp.frame_times(len(frames), hop, RATE)
     track = with_voicing(signal, RATE, times, np.where(audible(frames), f0, np.nan))

@@ -24,9 +24,9 @@ def test_mismatch_is_the_cosine_distance_of_the_overlap(seed, lag):
     assert acf_tracked.mismatch(frame, 100)[lag] == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("frame", [0, 511, 512])
+@pytest.mark.parametrize("frame", [0, 3, 7])
 def test_looking_ahead_finds_the_cheapest_path(frame):
-    errors = np.random.default_rng(0).random((520, 30))
+    errors = np.random.default_rng(0).random((10, 30))
 
     def reachable(a, b):
         return int(0.9 * a) <= b <= int(1.1 * a) + 1
@@ -46,11 +46,12 @@ def test_a_submultiple_wins_only_within_the_margin():
     assert found == [120, 60, 40]
 
 
-def test_tracking_ignores_a_one_frame_impostor():
-    errors = np.ones((9, 136))
+@pytest.mark.parametrize("frame", [0, 4, 511, 512])
+def test_tracking_ignores_a_one_frame_impostor(frame):
+    errors = np.ones((520, 136))
     errors[:, 70] = 0.2
-    errors[4, 110] = 0.0
-    assert acf_tracked.track_periods(errors).tolist() == [70] * 9
+    errors[frame, 110] = 0.0
+    assert acf_tracked.track_periods(errors).tolist() == [70] * 520
 
 
 @pytest.mark.parametrize("f0", [65, 100, 173, 290, 470])

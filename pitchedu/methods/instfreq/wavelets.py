@@ -3,12 +3,10 @@
 from numbers import Integral
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.special import expit
 
-from pitchedu import dsp
 from pitchedu.errors import InputError
 from pitchedu.track import Signal
 
@@ -47,13 +45,12 @@ def wavelet_response(frequencies: ArrayLike, scale: int) -> Signal:
 def wavelet_filter(speech: Signal, scale: int) -> Signal:
     """Speech at 8 kHz through the filter of this scale, with no delay."""
     taps = wavelet(scale)
-    overlap = len(taps) - 1
-    size = 1 << (8 * overlap).bit_length()
-    spectrum = fft.rfft(taps, size)
-    # Overlap-save, a few rows at a time: on long speech this stays in the cache.
-    padded = np.pad(speech, (overlap // 2, size))
-    rows = sliding_window_view(padded, size)[: len(speech) : size - overlap]
-    filtered = dsp.blockwise(
-        lambda block: fft.irfft(fft.rfft(block) * spectrum)[:, overlap:], rows, size=8
-    )
-    return filtered.ravel()[: len(speech)]
+    reach = len(taps) // 2
+    size = max(8192, 1 << (16 * reach).bit_length())
+    spectrum, step = fft.rfft(taps, size), size - 4 * reach
+    filtered = np.empty(len(speech))
+    for start in range(0, len(speech), step):  # in pieces, so that long speech stays in the cache
+        lead, count = min(start, reach), min(step, len(speech) - start)
+        piece = fft.irfft(fft.rfft(speech[start - lead : start + step + reach], size) * spectrum)
+        filtered[start : start + count] = piece[lead + reach : lead + reach + count]
+    return filtered
