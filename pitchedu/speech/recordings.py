@@ -40,7 +40,7 @@ def load(
     if reference is False:
         return recording
     if reference is None or reference is True:
-        source = _reference_beside(path, _references_in(path.parent))
+        source = _reference_beside(path, _references_in(path.parent, path.stem))
     else:
         source = as_path(reference)
     if source is None:
@@ -96,10 +96,11 @@ def read_corpus(folder: PathLike) -> list[Recording]:
     return [load(path, reference=True) for path in list_corpus(folder)]
 
 
-def _references_in(folder: Path) -> dict[str, Path]:
+def _references_in(folder: Path, prefix: str = "") -> dict[str, Path]:
     """The files that could be references, by their name with the suffix in lower case."""
     try:
-        names = sorted(entry.name for entry in os.scandir(folder) if entry.is_file())
+        with os.scandir(folder) as entries:
+            names = sorted(e.name for e in entries if e.name.startswith(prefix) and e.is_file())
     except OSError:
         return {}
     suffixes = tuple(suffix.lower() for suffix in REFERENCE_SUFFIXES)
@@ -137,7 +138,10 @@ def _fitted(path: Path, duration: float) -> Reference:
     warnings.warn(f"{mismatch} The rest of the reference is left out.", stacklevel=3)
     closures = reference.closures
     return Reference(
-        *(getattr(reference, name)[keep] for name in ("times", "f0", "voiced", "known")),
+        reference.times[keep],
+        reference.f0[keep],
+        reference.voiced[keep],
+        reference.known[keep],
         reference.source,
         None if closures is None else closures[closures <= duration],
     )

@@ -72,7 +72,7 @@ def _read(
         return _pitch_tier(text, path), "file", None
     if suffix == ".f0ref":
         f0 = np.array([frequency(cell, path, at) for at, cell in _lines(text, path)])
-        return Table(np.arange(len(f0)) * 0.015, f0, None), "laryngograph", None
+        return Table(np.arange(len(f0), dtype=float) * 0.015, f0, None), "laryngograph", None
     if suffix == ".pev":
         return _keele_periods(text, path), "laryngograph", None
     if suffix == ".pm":
@@ -127,7 +127,7 @@ def _keele_periods(text: str, path: Path) -> Table:
     body = lines[labels.index("LBD") + 1 : labels.index("ELF")]
     periods = np.array([_number(line, "a period in samples", path, at) for at, line in body])
     f0 = np.divide(20000, periods, out=np.zeros(len(periods)), where=periods != 0)
-    return Table(np.arange(len(f0)) * 0.01, f0, None)
+    return Table(np.arange(len(f0), dtype=float) * 0.01, f0, None)
 
 
 def _keele_array(path: Path) -> Table:
@@ -160,7 +160,7 @@ def _closures(text: str, path: Path) -> Signal:
 
 def _from_closures(closures: Signal, duration: float | None) -> Table:
     """F0 on a grid: the inverse of the cycle in which each frame's centre lies."""
-    times = np.arange(int(max(closures[-1], duration or 0) / _HOP) + 1) * _HOP
+    times = np.arange(int(max(closures[-1], duration or 0) / _HOP) + 1, dtype=float) * _HOP
     periods = np.diff(closures, prepend=-np.inf, append=np.inf)[np.searchsorted(closures, times)]
     return Table(times, np.where(periods <= _LONGEST_PERIOD, 1 / periods, 0), None)
 

@@ -35,14 +35,14 @@ def assert_is_the_clean_file(reference):
     assert reference.known.all()
 
 
-@pytest.mark.parametrize("unvoiced", ["0", "NaN", "", "--undefined--", "#N/A"])
 @pytest.mark.parametrize(
     "top", ["", "time|f0\n", "My vowel, take 2\n\n", "Pitch over time\nt|Hz\n"]
 )
 @pytest.mark.parametrize("marks", [",.", ";.", ";,", "\t.", "\t,", " .", " ,"])
-def test_separators_decimals_titles_and_unvoiced_marks(tmp_path, marks, top, unvoiced):
-    text = table(marks[0], unvoiced, marks[1], top.replace("|", marks[0]))
-    assert_is_the_clean_file(read(tmp_path, text))
+def test_separators_decimals_titles_and_unvoiced_marks(tmp_path, marks, top):
+    for unvoiced in ("0", "NaN", "", "--undefined--", "#N/A"):
+        text = table(marks[0], unvoiced, marks[1], top.replace("|", marks[0]))
+        assert_is_the_clean_file(read(tmp_path, text))
 
 
 @pytest.mark.parametrize(
