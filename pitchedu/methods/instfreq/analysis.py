@@ -160,5 +160,5 @@ def analyze(samples: ArrayLike, rate: float, settings: Settings = Settings()) ->
     contour = Track(times, guess, (f0 > 0) & ~silent)
 
     hop = round(settings.hop_ms * settings.contour_rate / 1000)
-    track = Track(*(column[::hop].copy() for column in (times, guess, contour.voiced)))
+    track = Track(times[::hop].copy(), guess[::hop].copy(), contour.voiced[::hop].copy())
     return Analysis(speech, bands, contour, track)
