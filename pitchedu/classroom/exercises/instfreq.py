@@ -1,0 +1,203 @@
+"""The exercises of lesson 02."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pitchedu.classroom.checks import Exercise
+from pitchedu.methods import instfreq
+from pitchedu.track import Mask, Signal
+
+_Cases = list[tuple[Any, ...]]
+
+
+def _turns(analytic: np.ndarray) -> np.ndarray:
+    return analytic[2:] * analytic[:-2].conj()
+
+
+def _frequency(analytic: np.ndarray, rate: float) -> Signal:
+    return instfreq.central_difference(analytic, rate)[1:-1]
+
+
+def _phasors() -> _Cases:
+    t = np.arange(200) / 1000
+    chirp = (1 + t) * np.exp(2j * np.pi * (60 * t + 900 * t**2))
+    by_hand = np.exp(1j * np.radians([0, 30, 72, 120]))
+    return [(by_hand, 1000), (chirp, 1000), (chirp[:60], 8000)]
+
+
+def _circular_mean(frequencies: Signal, weights: Signal, rate: float) -> float:
+    return float(instfreq.circular_smooth(frequencies, weights[::-1], rate)[len(weights) // 2])
+
+
+def _mean_arrow(frequencies: Signal, weights: Signal, rate: float, turn: float = 4) -> float:
+    """The signed angle of the summed arrows, as a frequency."""
+    arrow = np.sum(weights * np.exp(1j * turn * np.pi * frequencies / rate))
+    return float(np.angle(arrow) * rate / (turn * np.pi))
+
+
+def _clusters() -> _Cases:
+    rng = np.random.default_rng(0)
+    return [
+        (np.array([490.0, 10, 30]), np.ones(3), 1000),
+        (np.array([100.0, 120, 200]), np.array([3.0, 2, 1]), 1000),
+        (rng.normal(330, 40, 21), instfreq.smoothing_window(21), 1000),
+        (rng.normal(150, 300, 21) % 4000, instfreq.smoothing_window(21), 8000),
+    ]
+
+
+def _voiced(frequency: Signal, max_step: float, min_length: int) -> Mask:
+    passed = instfreq.steady(frequency, max_step) & (frequency >= 50) & (frequency <= 500)
+    return instfreq.sustained(passed, min_length)
+
+
+def _rises_only(frequency: Signal, max_step: float, min_length: int) -> Mask:
+    steady = np.diff(frequency, prepend=frequency[0]) <= max_step
+    return instfreq.sustained(steady & (frequency >= 50) & (frequency <= 500), min_length)
+
+
+def _range_last(frequency: Signal, max_step: float, min_length: int) -> Mask:
+    long = instfreq.sustained(instfreq.steady(frequency, max_step), min_length)
+    return long & (frequency >= 50) & (frequency <= 500)
+
+
+def _last_run_unchecked(frequency: Signal, max_step: float, min_length: int) -> Mask:
+    return _voiced(np.pad(frequency, (0, min_length), "edge"), max_step, min_length)[:-min_length]
+
+
+def _contours() -> _Cases:
+    walk = 90 + np.cumsum(np.random.default_rng(0).normal(0, 0.7, 300))
+    return [
+        (np.array([100.0, 101, 102, 180, 181, 40, 40, 40, 40]), 1.4, 3),
+        (np.array([52.0, 51, 49.9, 49, 48, 200, 200, 200, 200, 150, 150, 150]), 1.4, 3),
+        (np.array([498.0, 499, 499.5, 501, 502, 502, 502, 90, 91, 92, 93]), 2.0, 3),
+        (walk, 1.4, 20),
+    ]
+
+
+_VOICES = (100, 180, 320)  # Hz: 0.4 s of each, and then 0.4 s of noise
+
+
+def _trial_sound() -> _Cases:
+    t = np.arange(3200) / instfreq.RATE
+    voices = [np.cos(2 * np.pi * f0 * t) + 3.5 * np.cos(4 * np.pi * f0 * t) for f0 in _VOICES]
+    sound = np.concatenate([*voices, 0 * t])
+    return [
+        (sound + 0.03 * np.random.default_rng(seed).standard_normal(len(sound)),) for seed in (0, 1)
+    ]
+
+
+def _bands(samples: Signal) -> list[instfreq.Band]:
+    return list(instfreq.analyze(samples, instfreq.RATE).bands.values())
+
+
+def _whole(samples: Signal, choose: Callable[..., Signal] = instfreq.choose_scale) -> Signal:
+    return choose(*(band.contour for band in _bands(samples)))
+
+
+def _judge_whole(result: Any, samples: Signal) -> str | None:
+    contour = np.asarray(result)
+    if contour.shape != (len(samples) // 8,) or contour.dtype.kind not in "iuf":
+        return f"Return an array of {len(samples) // 8} real numbers, one for each millisecond."
+    *voices, noise = np.nan_to_num(contour).reshape(4, 400)[:, 60:-60]
+    for f0, found in zip(_VOICES, voices, strict=True):
+        if np.mean(np.abs(found - f0) < 0.03 * f0) < 0.9:
+            return (
+                f"On a steady voice at {f0} Hz, your contour runs from {found.min():.0f} to "
+                f"{found.max():.0f} Hz."
+            )
+    if np.mean(noise != 0) > 0.3:
+        return "In a stretch of noise, much of your contour is not zero."
+    return None
+
+
+EXERCISES = [
+    Exercise(
+        "instfreq.frequency",
+        _frequency,
+        _phasors,
+        [
+            (
+                lambda z, rate: np.angle(_turns(z)) * rate / (4 * np.pi),
+                "Above a quarter of the rate your frequencies go negative. Take the angle round "
+                "the full circle, with % (2 * np.pi).",
+            ),
+            (
+                lambda z, rate: 2 * _frequency(z, rate),
+                "Yours are twice too high. The two neighbours are two samples apart, so the factor "
+                "is rate / (4π).",
+            ),
+            (
+                lambda z, rate: np.angle(z[1:] * z[:-1].conj()) * rate / (2 * np.pi),
+                "That is the turn over one step, which belongs between two samples. Compare sample "
+                "n + 1 with sample n - 1.",
+            ),
+            (
+                lambda z, rate: rate / 2 - _frequency(z, rate),
+                "Your arrow turns backwards. Subtract the earlier angle from the later one.",
+            ),
+        ],
+        "The slices analytic[2:] and analytic[:-2] hold the two neighbours of every inner sample.",
+    ),
+    Exercise(
+        "instfreq.circular_mean",
+        _circular_mean,
+        _clusters,
+        [
+            (
+                lambda f, weights, rate: np.average(f, weights=weights),
+                "That is the plain mean. Turn each frequency into an arrow, and add the arrows.",
+            ),
+            (_mean_arrow, "np.angle gives -π to π, so high means come out negative. Wrap it."),
+            (
+                lambda f, weights, rate: _mean_arrow(f, weights, rate, 2) % rate,
+                "On your circle one turn is the whole rate. Eq. (2) wraps at half the rate.",
+            ),
+            (
+                lambda f, weights, rate: _circular_mean(f, np.ones(len(f)), rate),
+                "Your arrows all have one length. Scale each by its weight.",
+            ),
+        ],
+        "A frequency f is the arrow np.exp(4j * np.pi * f / rate). Return one number, in Hz.",
+    ),
+    Exercise(
+        "instfreq.voiced",
+        _voiced,
+        _contours,
+        [
+            (lambda f, step, length: _voiced(f, step, 1), "Short runs survive: rule 4 is missing."),
+            (
+                lambda f, step, length: _voiced(f, step, length + 1),
+                "A run of exactly min_length samples is long enough.",
+            ),
+            (_rises_only, "A sudden fall passes your rule 1. Use the size of the step."),
+            (_range_last, "Rule 4 comes last: rules 2 and 3 can cut a long run short."),
+            (_last_run_unchecked, "A short run at the very end survives. Check it after the loop."),
+        ],
+        "Make one mask from rules 1 to 3, then clear its short runs. The first sample has no step.",
+    ),
+    Exercise(
+        "instfreq.track",
+        _whole,
+        _trial_sound,
+        [
+            (
+                partial(_whole, choose=np.maximum),
+                "The low voice is doubled. Where both scales are voiced, keep the smaller.",
+            ),
+            (
+                partial(_whole, choose=np.minimum),
+                "A zero is winning the choice. Keep the smaller of those that are not zero.",
+            ),
+            (
+                lambda samples: np.minimum(*(band.smoothed for band in _bands(samples))),
+                "Apply the voicing rules to each scale before you choose.",
+            ),
+        ],
+        "For each scale: filter, decimate, analytic signal, eq. (2), eq. (3), the rules. Then "
+        "choose. A low voice needs scale 4, and a high one scale 3.",
+        judge=_judge_whole,
+    ),
+]
