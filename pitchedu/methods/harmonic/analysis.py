@@ -38,6 +38,8 @@ class Analysis:
         The frames, at 16 kHz.
     detected, refined
         Step 1: the F0 in Hz of eq. (6), and the same after refinement by autocorrelation.
+    guesses
+        What steps 2 to 5 are given: ``refined``, but NaN in frames below ``silence_db``.
     sharpness
         The impulse measure at the detected F0, which step 2 compares with θ_V.
     pieces, continuous, contours
@@ -50,6 +52,7 @@ class Analysis:
     frames: Signal
     detected: Signal
     refined: Signal
+    guesses: Signal
     sharpness: Signal
     pieces: list[range]
     continuous: list[range]
@@ -111,17 +114,17 @@ def analyze(samples: ArrayLike, rate: float, settings: Settings = Settings()) ->
     audible = power > power.max() * 10 ** (_DIGITAL_SILENCE_DB / 10)
     detected = np.where(audible, detected, np.nan)
     refined = np.where(audible, np.clip(refined, settings.fmin, settings.fmax), np.nan)
-    loud = np.where(power > power.max() * 10 ** (settings.silence_db / 10), refined, np.nan)
+    guesses = np.where(power > power.max() * 10 ** (settings.silence_db / 10), refined, np.nan)
 
-    pieces = link_frames(loud, sharpness, settings)
+    pieces = link_frames(guesses, sharpness, settings)
     continuous = keep_continuous(pieces, settings)
-    mended, contours = extend_contours(loud, continuous, settings)
+    mended, contours = extend_contours(guesses, continuous, settings)
     voiced = voiced_frames(contours, len(frames))
 
     times = dsp.frame_times(len(frames), hop, RATE)
     track = Track(times, np.where(voiced, mended, refined), voiced)
     return Analysis(
-        settings, frames, detected, refined, sharpness, pieces, continuous, contours, track
+        settings, frames, detected, refined, guesses, sharpness, pieces, continuous, contours, track
     )
 
 

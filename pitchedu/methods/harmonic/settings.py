@@ -31,7 +31,7 @@ class Settings(BaseSettings):
         8000 is the whole spectrum.
     step_hz
         The spacing of the candidates. The paper's appear to be FFT bins (7.8125), but then the
-        comb's fifth tooth can miss its harmonic by 20 Hz, and gross errors multiply.
+        comb's fifth tooth can miss its harmonic by 20 Hz, and gross errors rise.
     tie
         Of candidates whose pitch measure is within this fraction of the best, the highest wins.
         0 is eq. (6) to the letter. But R_P(F0 / 2) comes within a percent or two of R_P(F0) even
