@@ -150,7 +150,8 @@ def analyze(samples: ArrayLike, rate: float, settings: Settings = Settings()) ->
     # Steps 7 and 8: the same from the envelope, negated since a closure is a negative impulse.
     envelope = hilbert_envelope(signal)
     envelope_window = window_length(settings.envelope_window_periods * period, RATE)
-    filtered_envelope = zero_frequency_filter(-envelope, envelope_window, passes=passes)
+    filtered_envelope = zero_frequency_filter(envelope, envelope_window, passes=passes)
+    filtered_envelope *= -1
     envelope_epochs, _ = find_epochs(filtered_envelope, RATE, interpolate=settings.interpolate)
     envelope_f0 = pitch_contour(envelope_epochs, times, fmin=fmin, fmax=fmax)
 

@@ -8,6 +8,7 @@ _LEAD = 1.5  # samples: each of the three net running sums is half a sample earl
 _NEGLIGIBLE = 1e-5  # of the strongest epoch; weaker crossings are rounding errors in silence
 _SLACK = 1.03  # a voice at the very edge of the range keeps its cycles
 _REACH = 0.1  # seconds from the nearest cycle, beyond which there is no guess
+_PIECE = 1 << 15  # samples at a time, which spares long temporaries
 _BURST_DELAY = 0.0005  # seconds from a closure to the middle of the burst that it sets off
 
 
@@ -36,9 +37,11 @@ def detect_polarity(signal: Signal, filtered: Signal, rate: float) -> int:
     The paper takes the polarity as given.
     """
     delay = round(_BURST_DELAY * rate)
-    bursts = np.abs(np.diff(signal, 2))[delay:]
-    slopes = np.diff(filtered[: len(bursts) + 1])
-    return -1 if bursts @ slopes < 0 else 1
+    rising = 0.0
+    for start in range(0, len(signal), _PIECE):
+        bursts = np.abs(np.diff(signal[start + delay : start + delay + _PIECE + 2], 2))
+        rising += bursts @ np.diff(filtered[start : start + len(bursts) + 1])
+    return -1 if rising < 0 else 1
 
 
 def pitch_contour(

@@ -8,7 +8,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 from scipy import signal as scipy_signal
 
-from pitchedu import dsp
 from pitchedu.errors import InputError
 from pitchedu.track import Signal
 
@@ -66,22 +65,20 @@ def zero_frequency_filter(signal: Signal, window: int, *, passes: int = 3) -> Si
     else:
         taps = fir_taps(window, passes=passes)
     lead = passes * (window // 2)
-
-    def response(size: int) -> np.ndarray:
-        return fft.rfft(np.roll(np.pad(taps, (0, size - len(taps))), -lead))
-
-    return _filter_in_blocks(signal, response, lead)
+    size = _block_size(lead)
+    response = fft.rfft(np.roll(np.pad(taps, (0, size - len(taps))), -lead))
+    return _overlap_save(lambda blocks: fft.irfft(fft.rfft(blocks) * response), signal, lead)
 
 
 def hilbert_envelope(signal: Signal) -> Signal:
     """Eqs. (4) to (7): the magnitude of the analytic signal, from DFTs of overlapping blocks."""
 
-    def quarter_turn(size: int) -> np.ndarray:
-        return np.r_[0, np.full(size // 2 - 1, -1j), 0].astype(np.complex64)
+    def envelope(blocks: Signal) -> Signal:
+        single = blocks.astype(np.float32)  # twice as fast, and the blocks' edges err by more
+        transformed = fft.irfft(-1j * fft.rfft(single))
+        return np.sqrt(single**2 + transformed**2)
 
-    single = signal.astype(np.float32)  # twice as fast, and the blocks' edges err by more
-    transformed = _filter_in_blocks(single, quarter_turn, 512)
-    return np.sqrt(single**2 + transformed**2).astype(float)
+    return _overlap_save(envelope, signal, 512)
 
 
 def _summed_trend_removal(window: int, sums: int) -> Signal:
@@ -93,18 +90,27 @@ def _summed_trend_removal(window: int, sums: int) -> Signal:
     return taps / window
 
 
-def _filter_in_blocks(signal: Signal, response: Callable[[int], np.ndarray], reach: int) -> Signal:
-    """Overlap-save, for a filter that looks ``reach`` samples each way."""
-    size = 1 << max(11, (8 * reach).bit_length())
+def _block_size(reach: int) -> int:
+    return 1 << max(11, (8 * reach).bit_length())
+
+
+def _overlap_save(function: Callable[[Signal], Signal], signal: Signal, reach: int) -> Signal:
+    """Apply ``function`` to overlapping blocks, and drop ``reach`` samples at the ends of each.
+
+    It takes a few blocks at a time, so that a long signal needs no long temporaries.
+    """
+    size = _block_size(reach)
     step = size - 2 * reach
-    padded = np.pad(signal, (reach, reach + step - len(signal) % step))
-    spectrum = response(size)
-
-    def apply(blocks: Signal) -> Signal:
-        return fft.irfft(fft.rfft(blocks) * spectrum)[:, reach:-reach]
-
-    blocks = sliding_window_view(padded, size)[::step]
-    return dsp.blockwise(apply, blocks, size=8).ravel()[: len(signal)]
+    result = np.empty(len(signal))
+    for start in range(0, len(signal), 8 * step):
+        part = result[start : start + 8 * step]
+        around = signal[max(0, start - reach) : start + len(part) + reach]
+        before = max(0, reach - start)
+        length = -(-len(part) // step) * step + 2 * reach
+        padded = np.pad(around, (before, length - before - len(around)))
+        blocks = sliding_window_view(padded, size)[::step]
+        part[:] = function(blocks)[:, reach:-reach].ravel()[: len(part)]
+    return result
 
 
 def _check_window(window: int) -> None:

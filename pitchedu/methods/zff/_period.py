@@ -60,7 +60,7 @@ def period_histogram(
     else:
         high = butter(2, _RUMBLE, "highpass", fs=rate, output="sos")
         low = butter(2, _FORMANTS, "lowpass", fs=rate, output="sos")
-        signal = sosfilt(np.vstack([high, low]), signal)
+        signal = _filter(np.vstack([high, low]), signal)
     first, last = dsp.lag_range(rate, fmin, fmax)
     length = round(max(_FRAME, 1.8 / fmin) * rate)
 
@@ -69,7 +69,7 @@ def period_histogram(
         power = r[:, 0]
         return *dsp.strongest_peak(r / (power[:, None] + 1e-20), first, last), power
 
-    frames = dsp.frame(signal.astype(np.float32), length, round(_HOP * rate))
+    frames = dsp.frame(signal.astype(np.float32, copy=False), length, round(_HOP * rate))
     lag, height, power = dsp.blockwise(vote, frames)
     voters = power > 0
     if not literal:
@@ -85,3 +85,12 @@ def period_histogram(
         return Histogram(lags / rate, counts, counts)
     nearness = np.exp(-0.5 * (np.log(lags[:, None] / lags) / _SPREAD) ** 2)
     return Histogram(lags / rate, counts, nearness @ counts)
+
+
+def _filter(sections: Signal, signal: Signal) -> np.ndarray:
+    """`sosfilt` into single precision, piece by piece, which spares a long temporary."""
+    result, state = np.empty(len(signal), np.float32), np.zeros((len(sections), 2))
+    for start in range(0, len(signal), 1 << 16):
+        piece = slice(start, start + (1 << 16))
+        result[piece], state = sosfilt(sections, signal[piece], zi=state)
+    return result
