@@ -32,7 +32,7 @@ def _file_of(module: str) -> Path | None:
 
 
 def _sources(module: str) -> set[Path]:
-    """The file of a module of ours, and those of ours that it imports, however indirectly."""
+    """The files of a module of ours, and of those of ours that it imports, however indirectly."""
     found: set[Path] = set()
     waiting = [module]
     while waiting:
@@ -41,6 +41,8 @@ def _sources(module: str) -> set[Path]:
         if file is None or file in found:
             continue
         found.add(file)
+        if file.stem == "__init__":
+            found.update(file.parent.glob("*.json"))  # such as trained weights
         if name == "pitchedu.methods.registry":  # through which any method may be called
             waiting += [f"pitchedu.methods.{entry._module}" for entry in METHODS.values()]
         package = name if file.stem == "__init__" else name.rpartition(".")[0]

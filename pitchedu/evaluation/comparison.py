@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -17,6 +17,14 @@ _RESAMPLES = 2000
 _Conditions = str | Sequence[str] | None
 
 
+class _ManyScores(Scores):
+    """Scores whose sums are arrays, so that one formula serves every bootstrap sample at once."""
+
+    def _mean(self, total: str, count: str) -> Any:
+        counts = self._sums.get(count, np.zeros(_RESAMPLES))
+        return self._sums.get(total, 0.0) / np.where(counts > 0, counts, np.nan)
+
+
 def _resampled(scores: Sequence[Scores], measure: str) -> Signal:
     """The measure on each bootstrap sample of recordings. Every method gets the same samples."""
     check_choice("measure", measure, MEASURES)
@@ -24,8 +32,7 @@ def _resampled(scores: Sequence[Scores], measure: str) -> Signal:
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
     names = list(pool(scores)._sums)
     sums = draws @ np.array([[one._sums.get(name, 0.0) for name in names] for one in scores])
-    samples = (Scores(dict(zip(names, row, strict=True))) for row in sums.tolist())
-    return np.array([getattr(sample, measure) for sample in samples])
+    return getattr(_ManyScores(dict(zip(names, sums.T, strict=True))), measure)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -68,7 +68,7 @@ class Scores:
 
     def _spread(self, name: str) -> float:
         mean, square = (self._mean(f"{name} {sum_}", f"{name} n") for sum_ in ("sum", "squares"))
-        return math.sqrt(abs(square - mean**2))
+        return abs(square - mean**2) ** 0.5
 
     @property
     def frames(self) -> int:

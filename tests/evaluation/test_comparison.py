@@ -101,14 +101,15 @@ def test_the_cache_key_follows_the_code_that_a_method_uses(tmp_path, monkeypatch
     shutil.copytree(_cache._PACKAGE, copy, ignore=shutil.ignore_patterns("__pycache__", "_bundled"))
     monkeypatch.setattr(_cache, "_PACKAGE", copy)
 
-    def changed_by(file):
-        before = _cache.method_key("acf", {})
+    def changed_by(file, method="acf"):
+        before = _cache.method_key(method, {})
         with (copy / file).open("a") as source:
             source.write("\nCHANGED = True\n")
-        return _cache.method_key("acf", {}) != before
+        return _cache.method_key(method, {}) != before
 
     assert changed_by("methods/acf.py") and changed_by("dsp/correlation.py")
     assert not changed_by("methods/amdf.py")
+    assert changed_by("methods/fusion/weights.json", "fusion")
 
 
 def test_men_and_women_go_by_name_and_then_by_pitch():
