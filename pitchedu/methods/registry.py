@@ -77,7 +77,7 @@ METHODS: Mapping[str, Method] = MappingProxyType({
 })  # fmt: skip
 
 
-def estimate(samples: ArrayLike, rate: float, method: str = "sift", **settings: Any) -> Track:
+def estimate(samples: ArrayLike, rate: float, method: str = "fusion", **settings: Any) -> Track:
     """Estimate the F0 of speech.
 
     Parameters
@@ -87,7 +87,7 @@ def estimate(samples: ArrayLike, rate: float, method: str = "sift", **settings: 
     rate
         The sampling rate in Hz.
     method
-        A name in `METHODS`.
+        A name in `METHODS`. The default is the most accurate.
     **settings
         ``fmin`` and ``fmax`` in Hz, and any other field of the method's ``Settings``.
 

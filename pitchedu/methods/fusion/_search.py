@@ -1,0 +1,72 @@
+"""From scores to a track: the best path, the voicing along it, and F0 between the candidates."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pitchedu import dsp
+from pitchedu.methods.fusion._evidence import HOP, RATE
+from pitchedu.track import Mask, Signal
+
+_RATE = RATE // 2  # `refine` needs only the low harmonics
+_REACH = 128  # samples either side of a frame's centre that it may use
+_HARMONICS = 6
+
+
+def jump_costs(candidates: Signal, per_octave: float, limit: float) -> Signal:
+    """The cost of moving between any two candidates: so much an octave, up to a ``limit``."""
+    octaves = np.log2(candidates)
+    return np.minimum(per_octave * np.abs(octaves[:, None] - octaves), limit)
+
+
+def viterbi(scores: Signal, costs: Signal) -> NDArray[np.intp]:
+    """One state for each frame, such that the scores collected less the costs paid are greatest.
+
+    ``scores[m, k]`` is for being in state k at frame m; ``costs[i, k]`` for moving from i to k.
+    """
+    arriving = np.ascontiguousarray(costs.T, np.result_type(scores, np.float32))
+    states = np.arange(scores.shape[1])
+    came_from = np.zeros(scores.shape, np.intp)
+    best = scores[0]  # the total of the best path that ends in each state
+    for frame in range(1, len(scores)):
+        totals = best - arriving
+        came_from[frame] = totals.argmax(axis=1)
+        best = totals[states, came_from[frame]] + scores[frame]
+        best -= best.max()  # only differences matter, and small numbers keep their precision
+    path = np.full(len(scores), best.argmax())
+    for frame in range(len(scores) - 1, 0, -1):
+        path[frame - 1] = came_from[frame, path[frame]]
+    return path
+
+
+def decide_voicing(log_odds: Signal, switch_cost: float) -> Mask:
+    """The best path through two states: unvoiced scores 0, and voiced scores ``log_odds``."""
+    scores = np.column_stack([np.zeros(len(log_odds)), log_odds])
+    return viterbi(scores, switch_cost * (1 - np.eye(2))) == 1
+
+
+def refine(signal: Signal, f0: Signal) -> Signal:
+    """Correct each frame's F0 by the instantaneous frequencies of its first harmonics.
+
+    ``signal`` is at `RATE`. Each harmonic is picked out by a window four periods long, and its
+    frequency read from how far its phase turns in one sample. The correction is 3 % at most.
+    """
+    time = np.arange(-_REACH, _REACH + 1, dtype=np.float32) / _RATE
+
+    def correct(frames: Signal, guess: Signal) -> Signal:
+        phase = 2 * np.pi * guess[:, None].astype(np.float32) * time
+        half = np.minimum(np.maximum(2 / guess, 0.012), _REACH / _RATE).astype(np.float32)
+        angle = np.pi * np.clip(time / half[:, None], -1, 1)
+        turn = np.cos(phase) - 1j * np.sin(phase)
+        # The window, and its slope: the slope gives the rate at which the output changes.
+        windows = np.stack([1 + np.cos(angle), np.pi / half[:, None] * np.sin(angle)])
+        shifted, error, weight = windows * frames, np.zeros(len(guess)), np.zeros(len(guess))
+        for k in range(1, _HARMONICS + 1):
+            shifted = shifted * turn  # harmonic k moves down to 0 Hz
+            output, change = shifted.sum(axis=-1) * (k * guess < 0.45 * _RATE)
+            error += k * (change * output.conj()).imag / (2 * np.pi)
+            weight += k**2 * np.abs(output) ** 2
+        return guess + np.clip(error / (weight + 1e-20), -0.03 * guess, 0.03 * guess)
+
+    low = np.pad(dsp.resample(signal, RATE, _RATE).astype(np.float32), (0, 1))
+    frames = dsp.frame(low, len(time), HOP // 2)[: len(f0)]
+    return dsp.blockwise(correct, frames, f0, size=128)
