@@ -72,6 +72,7 @@ class Canvas:
         heights: Sequence[float] | None = None,
         sharex: bool = False,
     ) -> None:
+        self.layout = layout
         rows = layout if isinstance(layout, int) else layout.count(";") + 1
         with _LOCK, mpl.rc_context(RC):
             self.figure = Figure(figsize=(WIDTH, height or 0.9 + 2.0 * rows))
