@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pitchedu.errors import InputError, check_choice, check_rate, check_samples
 
-Signal = NDArray[np.float64]
+Signal = NDArray[np.floating]
 Mask = NDArray[np.bool_]
 Source = Literal["exact", "laryngograph", "estimate", "file"]
 

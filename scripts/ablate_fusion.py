@@ -66,7 +66,7 @@ def main() -> None:
     heard = {condition: hear(recordings, condition) for condition in CONDITIONS}
     data = fit_fusion.examples()
     names = list(data[0].evidence)
-    variants = {"everything": []} | {f"no {part}": cues for part, cues in PARTS.items()}
+    variants = {"everything": [], **{f"no {part}": cues for part, cues in PARTS.items()}}
     variants["only waveform and levels"] = sorted({*names} - {*PARTS["waveform"], *PARTS["levels"]})
 
     rows = []

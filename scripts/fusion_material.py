@@ -110,7 +110,7 @@ def _retuned(rng: Generator, recording: Recording) -> Recording:
     old = recording.reference
     assert old is not None
     speed = 0.65 * (1.5 / 0.65) ** rng.random()
-    lead, tail = rng.integers(0, 0.7 * RATE, 2)
+    lead, tail = rng.integers(0, round(0.7 * RATE), 2)
     samples = np.pad(dsp.resample(recording.samples, RATE * speed, RATE), (lead, tail))
     times = np.arange(0, len(samples), RATE // 100) / RATE
     nearest = np.interp((times - lead / RATE) * speed, old.times, np.arange(len(old)), -1, -1)

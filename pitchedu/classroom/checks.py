@@ -45,7 +45,7 @@ class Exercise:
     name: str
     solution: Function
     cases: Callable[[], Sequence[tuple[Any, ...]]]
-    mistakes: Sequence[tuple[Function, str]]
+    mistakes: list[tuple[Function, str]]
     hint: str
     tolerance: float = 1e-6
     judge: Callable[..., str | None] | None = None

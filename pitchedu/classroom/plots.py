@@ -31,14 +31,15 @@ def waveform(
     **look: Any,
 ) -> None:
     """Samples against time in ``unit`` ("s" or "ms"), the first of them at ``start`` seconds."""
-    look = {"color": COLORS["signal"], "linewidth": 1.0} | look
+    look = {"color": COLORS["signal"], "linewidth": 1.0, **look}
     scale = {"s": 1.0, "ms": 1000.0}[unit]
     if len(samples) <= 3000:
         ax.plot((start + np.arange(len(samples)) / rate) * scale, samples, **look)
     else:  # many samples to a pixel: their outline looks the same and draws far faster
         edges = np.linspace(0, len(samples), 800, endpoint=False).astype(int)
         low, high = np.minimum.reduceat(samples, edges), np.maximum.reduceat(samples, edges)
-        ax.fill_between((start + edges / rate) * scale, low, high, **look | {"linewidth": 0.4})
+        look["linewidth"] = 0.4
+        ax.fill_between((start + edges / rate) * scale, low, high, **look)
     span = start * scale, (start + len(samples) / rate) * scale
     _label(ax, title, xlabel=f"time ({unit})", ylabel="amplitude", xlim=span)
 
@@ -55,7 +56,7 @@ def spectrum(
     """The Hann-windowed spectrum up to ``top`` Hz, in dB below its own peak."""
     size = fft.next_fast_len(max(4 * len(samples), 1024), real=True)
     power = np.abs(fft.rfft(samples * np.hanning(len(samples)), size)) ** 2 + 1e-30
-    look = {"color": COLORS["signal"], "linewidth": 1.0} | look
+    look = {"color": COLORS["signal"], "linewidth": 1.0, **look}
     ax.plot(fft.rfftfreq(size, 1 / rate), 10 * np.log10(power / power.max()), **look)
     limits = {"xlim": (0, top or rate / 2), "ylim": (-70, 5)}
     _label(ax, title, xlabel="frequency (Hz)", ylabel="level (dB)", **limits)
@@ -100,12 +101,13 @@ def contour(ax: Axes, track: Track, name: str, *, guesses: bool = False, **look:
 
     With ``guesses``, its best guesses in unvoiced frames are drawn too, as faint crosses.
     """
-    look = {"color": style.color(name), "label": style.literal(name), "markersize": 3.5} | look
-    ax.plot(track.times, track.voiced_f0, **{"marker": "o", "linestyle": "", "zorder": 3} | look)
+    look = {"color": style.color(name), "label": style.literal(name), "markersize": 3.5, **look}
+    dots: dict[str, Any] = {"marker": "o", "linestyle": "", "zorder": 3, **look}
+    ax.plot(track.times, track.voiced_f0, **dots)
     if guesses:
         quiet = np.where(track.voiced, np.nan, track.f0)
-        faint = {"alpha": 0.45, "label": "its guess where unvoiced", "markeredgewidth": 0.8}
-        ax.plot(track.times, quiet, "x", **look | faint)
+        look.update(alpha=0.45, label="its guess where unvoiced", markeredgewidth=0.8)
+        ax.plot(track.times, quiet, "x", **look)
     ax.set(xlabel="time (s)", ylabel="F0 (Hz)")
 
 
@@ -143,7 +145,7 @@ def shade(ax: Axes, times: Signal, where: Mask, **look: Any) -> None:
     half = (times[1] - times[0]) / 2 if len(times) > 1 else 0.005
     edges = np.flatnonzero(np.diff(np.r_[0, where, 0])).reshape(-1, 2)
     spans = [(times[a] - half, times[b - 1] - times[a] + 2 * half) for a, b in edges]
-    look = {"color": COLORS["highlight"], "alpha": 0.35, "linewidth": 0, "zorder": 0.5} | look
+    look = {"color": COLORS["highlight"], "alpha": 0.35, "linewidth": 0, "zorder": 0.5, **look}
     ax.broken_barh(spans, (0, 1), transform=ax.get_xaxis_transform(), **look)
 
 

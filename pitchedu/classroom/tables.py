@@ -13,7 +13,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, digits: int =
 
     def text(value: Any) -> str:
         if isinstance(value, float | np.floating):
-            return "–" if np.isnan(value) else f"{round(value, digits) + 0.0:.{digits}f}"
+            return "–" if np.isnan(value) else f"{round(float(value), digits) + 0.0:.{digits}f}"
         return "–" if value is None else str(value)
 
     body = [list(row) for row in rows]

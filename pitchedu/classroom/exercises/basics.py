@@ -94,7 +94,7 @@ EXERCISES = [
                 "Divide by the number of voiced frames, not of all frames.",
             ),
             (
-                lambda guess, truth: _gross_error(np.where(np.isnan(guess), truth, guess), truth),
+                lambda guess, truth: _gross_error(np.nan_to_num(guess, nan=truth), truth),
                 "A missing guess is an error too, but every comparison with NaN is False. Count "
                 "the frames that are right instead.",
             ),

@@ -79,7 +79,7 @@ def _contour_cases() -> _Cases:
 
 
 def _peel(frame: Signal, dictionary: Signal, count: int, slip: str = "") -> tuple[Any, Signal]:
-    residual, chosen = frame.astype(float), []
+    residual, chosen = frame.astype(float), list[int]()
     for _ in range(count):
         matches = dictionary @ (frame if slip == "no update" else residual)
         sizes = matches.copy() if slip == "signed" else np.abs(matches)

@@ -120,7 +120,7 @@ def noise_peaks(ax: Axes, one_lag: Signal, tallest: Signal) -> None:
         (tallest, "the peak that SIFT picks", {"color": _SIFT}),
     ):
         share = 1 - np.searchsorted(np.sort(values), thresholds) / len(values)
-        ax.semilogy(thresholds, np.where(share > 0, share, np.nan), label=label, **look)  # type: ignore[arg-type]
+        ax.semilogy(thresholds, np.where(share > 0, share, np.nan), label=label, **look)
     ax.axhline(1e-3, color=_FAINT, linewidth=0.8)
     plots.mark(ax, 0.378, 1e-3, "the paper: 0.378")
     ax.set(xlabel="threshold", ylabel="share of frames above it", xlim=(0, 0.5), ylim=(3e-5, 1.5))

@@ -41,7 +41,7 @@ def choose_widths(
     def share(points: float) -> Signal:
         return np.vecdot(window_energy(spectra, points * BIN_HZ), teeth)
 
-    inner = np.array([share(points) for points in _POINTS])
+    inner = np.array([share(float(points)) for points in _POINTS])
     outer = np.array([share(points * _OUTER_RATIO) for points in _POINTS])
     energy, impulse = inner.mean(axis=1), (inner / outer).mean(axis=1)
     if impulse.max() <= target:

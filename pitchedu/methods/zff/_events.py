@@ -40,7 +40,7 @@ def detect_polarity(signal: Signal, filtered: Signal, rate: float) -> int:
     rising = 0.0
     for start in range(0, len(signal), _PIECE):
         bursts = np.abs(np.diff(signal[start + delay : start + delay + _PIECE + 2], 2))
-        rising += bursts @ np.diff(filtered[start : start + len(bursts) + 1])
+        rising += float(bursts @ np.diff(filtered[start : start + len(bursts) + 1]))
     return -1 if rising < 0 else 1
 
 
