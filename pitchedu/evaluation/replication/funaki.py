@@ -81,7 +81,7 @@ def _experiment(heard: Sequence[Recording]) -> Iterator[tuple[str, dict[str, str
         yield "preselection", {"measure": measure}, 100 * values.mean() if len(values) else math.nan
 
 
-def _preselection(analysis: tvcar.Analysis, recording: Recording) -> dict[str, Signal]:
+def _preselection(analysis: tvcar.Analysis, recording: Recording) -> dict[str, np.ndarray]:
     """What eq. (22) did in each frame that the reference calls voiced."""
     reference, track = _reference_of(recording), analysis.track
 
