@@ -21,6 +21,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.transforms import Transform
 from PIL import Image
 
 from pitchedu.classroom.style import RC
@@ -81,6 +82,7 @@ class Canvas:
         self._axes = list(self.figure.axes)
         self._layers: list[tuple[object, object]] = []  # what each showed, and its pixels
         self._room: object = None
+        self._title_places: list[Transform] = []
 
     def render(self, draw: Callable[[Any], Result]) -> tuple[bytes, Result]:
         """Empty the panels and call ``draw(panels)``. Returns the PNG and what ``draw`` did."""
@@ -112,6 +114,7 @@ class Canvas:
 
         def paint_frame() -> None:
             finish(self.figure)
+            self._title_places = [title.get_transform() for title in titles]
             room = [frame[0] for frame in frames]
             if room != self._room:
                 self._room = room
@@ -127,8 +130,8 @@ class Canvas:
                 self.figure.draw_artist(artist)
 
         def paint_titles() -> None:
-            for title in titles:
-                title.set(x=0, ha="left")
+            for title, place in zip(titles, self._title_places, strict=True):
+                title.set(x=0, ha="left", transform=place)  # set_title forgets the legend's room
             paint(titles)
 
         wanted: list[tuple[object, Callable[[], None]]] = [

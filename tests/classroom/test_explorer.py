@@ -25,7 +25,7 @@ def pixels(png):
     return np.asarray(Image.open(io.BytesIO(png)))
 
 
-def scene(ax, slope=1.0, top=5, title="A", shade=0, label="line"):
+def scene(ax, slope=1.0, top=5, title="A title that must keep clear of the legend", shade=0, label="line"):
     ax.imshow([[0, shade], [1, 0]], extent=(0, 1, 0, 5), aspect="auto", vmin=0, vmax=1)
     ax.plot([0, 1], [0, slope], label=label)
     ax.set(xlim=(0, 1), ylim=(0, top), title=title)
@@ -40,7 +40,7 @@ def test_a_reused_canvas_shows_what_a_new_one_would(change):
     after = reused.render(lambda ax: scene(ax, **change))[0]
     fresh = Canvas().render(lambda ax: scene(ax, **change))[0]
     assert before != after
-    assert np.mean(pixels(after) != pixels(fresh)) < 0.002
+    assert np.mean(pixels(after) != pixels(fresh)) < 0.0002
     assert len(reused.panels.lines) == 1
 
 
