@@ -1,12 +1,13 @@
 """The cues: maps with a row for each frame and a column for each candidate F0."""
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 from scipy.interpolate import make_interp_spline
-from scipy.signal import butter, sosfiltfilt
+from scipy.signal import butter, sosfilt
 
 from pitchedu import dsp
 from pitchedu.methods import zff
@@ -30,9 +31,14 @@ def candidate_grid(fmin: float, fmax: float) -> Signal:
 
 def bandpass(signal: Signal, low: float, high: float) -> Signal:
     """Keep ``low`` to ``high`` Hz. Filtering forwards and then backwards leaves no delay."""
-    sections = butter(2, (low, high), "bandpass", fs=RATE, output="sos")
     # Silence lets the filter ring out. The offset stops it sinking to slow, denormal numbers.
-    return sosfiltfilt(sections, np.pad(signal, 400) + 1e-9, padlen=0)[400:-400]
+    forwards = sosfilt(_sections(low, high), np.pad(signal, 400) + 1e-9)
+    return sosfilt(_sections(low, high), forwards[::-1] + 1e-9)[::-1][400:-400]
+
+
+@cache
+def _sections(low: float, high: float) -> Signal:
+    return butter(2, (low, high), "bandpass", fs=RATE, output="sos")
 
 
 def correlation_map(
