@@ -52,7 +52,7 @@ def progress_bar(label: str) -> Callable[[int, int], None]:
 
     def bar(percent: int) -> dict[str, str]:
         markup = f'<progress value="{percent}" max="100"></progress> {escape(label)}: {percent} %'
-        return {"text/html": markup, "text/plain": f"{label}: {percent} %"}
+        return {"text/html": markup, "text/plain": f"Progress: {label}"}
 
     handle, shown = display(bar(0), raw=True, display_id=True), 0
 

@@ -60,9 +60,9 @@ def _kinds_strip(ax: Axes, reference: Reference, tracks: Mapping[str, Track]) ->
     kinds = np.array([evaluation.classify(track, reference) for track in tracks.values()])
     for kind, (marker, color) in _KINDS.items():
         rows, frames = np.nonzero(kinds == kind)
-        rows = rows + 0.25 * (kind == "false voicing")
+        levels = rows + 0.25 * (kind == "false voicing")
         size = 4.5 if kind != "missed voicing" else 9
-        ax.plot(reference.times[frames], rows, marker, color=color, markersize=size, label=kind)
+        ax.plot(reference.times[frames], levels, marker, color=color, markersize=size, label=kind)
     ax.set_yticks(range(len(tracks)), map(style.literal, tracks))
     ax.set(ylim=(len(tracks) - 0.4, -0.6), xlabel="time (s)")
 
@@ -75,7 +75,8 @@ def contours_and_errors(
     Without a reference, the lower panel shows where the others depart from the first track.
     """
     top, strip = panels
-    plots.contours(top, recording, {}, backdrop=True, title="The contours")
+    plots.contours(top, recording, {}, backdrop=True)
+    top.title.set_text("The contours")  # set_title would move it down onto the legend
     for (name, track), (marker, size) in zip(tracks.items(), _SHAPES, strict=False):
         plots.contour(top, track, name, marker=marker, markersize=size, markeredgewidth=0)
     top.set_xlabel("")
@@ -83,10 +84,10 @@ def contours_and_errors(
     reference = recording.reference
     if reference is None:
         reference = Reference.from_f0(tracks[first].times, tracks[first].voiced_f0, "estimate")
-        strip.set_title(f"Departures from {style.literal(first)}")
+        strip.title.set_text(f"Departures from {style.literal(first)}")
         caption = f"There is no reference, so the others are compared with {first}, right or not."
     else:
-        strip.set_title("The errors")
+        strip.title.set_text("The errors")
         scores = {name: evaluation.score(track, reference) for name, track in tracks.items()}
         lines = [f"{name}: GE {s.ge:.1f} %, FFE {s.ffe:.1f} %." for name, s in scores.items()]
         estimate = ["The reference is an estimate."] * (reference.source == "estimate")
