@@ -46,6 +46,13 @@ def test_a_gap_in_voicing_must_be_worth_two_switches():
     assert list(fusion.decide_voicing(np.array([5, -2.1, 5]), 1)) == [True, False, True]
 
 
+@given(st.integers(1, 60), st.floats(0, 5), st.integers(0, 1000))
+def test_voicing_is_viterbi_on_two_states(frames, cost, seed):
+    log_odds = np.random.default_rng(seed).normal(0, 3, frames)
+    path = fusion.viterbi(np.c_[np.zeros(frames), log_odds], cost * (1 - np.eye(2)))
+    np.testing.assert_array_equal(fusion.decide_voicing(log_odds, cost), path == 1)
+
+
 def test_the_correlation_map_of_a_sinusoid_is_a_cosine_of_the_lag():
     correlation = fusion.correlation_map(tone(200, [1]), GRID)
     np.testing.assert_allclose(correlation[25], np.cos(2 * np.pi * 200 / GRID), atol=0.005)

@@ -53,7 +53,7 @@ def correlation_map(
     count, hop, rate = (len(signal) - 1) // HOP + 1, HOP // 2, RATE // 2
     lags = np.arange(math.ceil(rate / candidates.min()) + 6)
     padded = np.pad(signal[::2].astype(np.float32), len(lags) + hop)  # half the rate is enough
-    energy = np.convolve(padded**2, np.ones(hop, np.float32), "valid")  # of a hop from each sample
+    energy = hop * ndimage.uniform_filter1d(padded**2, hop)[hop // 2 :].clip(0)  # from each sample
     sums = np.empty((3, len(lags), count), np.float32)
     for lag in lags:
         early = len(lags) + hop // 2 - lag // 2
@@ -118,6 +118,26 @@ def noise_floor(power: Signal) -> Signal:
     return (np.where(np.isfinite(floor), floor, 0) + least).repeat(step, axis=0)[: len(power)]
 
 
+def spectral_cues(signal: Signal, candidates: Signal) -> tuple[Signal, ...]:
+    """Three combs, two looks at the fundamental and the SNR, from 64 ms and 32 ms spectra."""
+    comb, low_comb = harmonic_comb(candidates), harmonic_comb(candidates, decay=1, top=1500)
+    bins = np.rint(candidates / FREQUENCIES[1]).astype(int)
+
+    def measure(long: Signal, short: Signal, floor: Signal) -> tuple[Signal, ...]:
+        short_snr = np.log(1 + short / floor)
+        return (
+            _unit(np.sqrt(long)) @ low_comb,
+            _unit(np.log(1 + long / floor)) @ comb,
+            _unit(short_snr) @ comb,
+            np.sqrt(np.sqrt(long[:, bins] / (long.max(axis=1, keepdims=True) + _TINY))),
+            short_snr[:, bins],
+            np.log1p((short[:, 8:130] / floor[:, 8:130]).mean(axis=1, keepdims=True)),
+        )
+
+    long, short = power_spectra(signal, 513), power_spectra(signal, 257)
+    return dsp.blockwise(measure, long, short, 4 * noise_floor(short))
+
+
 def relative_level(signal: Signal) -> Signal:
     """Each frame's level in dB against the loudest nearby, down to -60; one column."""
     energy = dsp.frame(signal**2, 2 * HOP + 1, HOP) @ np.hanning(2 * HOP + 1)
@@ -152,19 +172,12 @@ def gather_evidence(signal: Signal, candidates: Signal) -> dict[str, Signal]:
     cues["residual"] = correlation_map(bandpass(residual, 50, 1200), candidates)
     cues["envelope"], cues["envelope above"] = np.hsplit(correlation_map(envelope, both, _LONG), 2)
 
-    long, short = power_spectra(speech, 513), power_spectra(speech, 257)
-    floor = 4 * noise_floor(short)
-    long_snr, short_snr = np.log(1 + long / floor), np.log(1 + short / floor)
-    comb, bins = harmonic_comb(candidates), np.rint(candidates / FREQUENCIES[1]).astype(int)
-    cues["harmonics"] = _unit(np.sqrt(long)) @ harmonic_comb(candidates, decay=1, top=1500)
-    cues["harmonics over noise"] = _unit(long_snr) @ comb
-    cues["brief harmonics"] = _unit(short_snr) @ comb
-    cues["fundamental"] = (long[:, bins] / (long.max(axis=1, keepdims=True) + _TINY)) ** 0.25
-    cues["fundamental over noise"] = short_snr[:, bins]
+    *combs, fundamental, fundamental_snr, snr = spectral_cues(speech, candidates)
+    cues["harmonics"], cues["harmonics over noise"], cues["brief harmonics"] = combs
+    cues["fundamental"], cues["fundamental over noise"] = fundamental, fundamental_snr
 
     cues["level"] = level = relative_level(low)
-    cues["bass level"] = relative_level(bass)
-    cues["snr"] = np.log1p((short[:, 8:130] / floor[:, 8:130]).mean(axis=1, keepdims=True))
+    cues["bass level"], cues["snr"] = relative_level(bass), snr
     clear = 2 * cues["harmonics"] + cues["waveform"] / 2
     cues["usual pitch"] = habit(clear, level, _CONTEXT, 9)
     cues["recent pitch"] = habit(clear, level, 31, 3)

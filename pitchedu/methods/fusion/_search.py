@@ -1,5 +1,7 @@
 """From scores to a track: the best path, the voicing along it, and F0 between the candidates."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -23,25 +25,31 @@ def viterbi(scores: Signal, costs: Signal) -> NDArray[np.intp]:
 
     ``scores[m, k]`` is for being in state k at frame m; ``costs[i, k]`` for moving from i to k.
     """
-    arriving = np.ascontiguousarray(costs.T, np.result_type(scores, np.float32))
-    states = np.arange(scores.shape[1])
-    came_from = np.zeros(scores.shape, np.intp)
-    best = scores[0]  # the total of the best path that ends in each state
-    for frame in range(1, len(scores)):
-        totals = best - arriving
-        came_from[frame] = totals.argmax(axis=1)
-        best = totals[states, came_from[frame]] + scores[frame]
-        best -= best.max()  # only differences matter, and small numbers keep their precision
-    path = np.full(len(scores), best.argmax())
-    for frame in range(len(scores) - 1, 0, -1):
-        path[frame - 1] = came_from[frame, path[frame]]
-    return path
+    totals = np.array(scores, np.result_type(scores, np.float32))  # of the best path to each node
+    costs = np.asarray(costs, totals.dtype)
+    for before, now in pairwise(totals):
+        before -= before.max()  # only differences matter, and small numbers keep their precision
+        now += (before[:, None] - costs).max(axis=0)
+    # Walking back, it is cheaper to work out again where each node came from than to have kept it.
+    path = [totals[-1].argmax()]
+    for before in totals[-2::-1]:
+        path.append((before - costs[:, path[-1]]).argmax())
+    return np.array(path[::-1])
 
 
 def decide_voicing(log_odds: Signal, switch_cost: float) -> Mask:
-    """The best path through two states: unvoiced scores 0, and voiced scores ``log_odds``."""
-    scores = np.column_stack([np.zeros(len(log_odds)), log_odds])
-    return viterbi(scores, switch_cost * (1 - np.eye(2))) == 1
+    """The best path through two states: unvoiced scores 0, and voiced scores ``log_odds``.
+
+    This is `viterbi`, made quick by keeping one number: how far the voiced state leads. A state
+    that trails by more than a switch costs is better reached by switching.
+    """
+    leads = [0.0]
+    for odds in np.asarray(log_odds).tolist():
+        leads.append(odds + max(-switch_cost, min(leads[-1], switch_cost)))
+    voiced = [leads[-1] > 0]
+    for lead in leads[-2:0:-1]:
+        voiced.append(lead > (-switch_cost if voiced[-1] else switch_cost))
+    return np.array(voiced[::-1])
 
 
 def refine(signal: Signal, f0: Signal) -> Signal:

@@ -29,10 +29,10 @@ class Network:
 
     def __call__(self, cues: Mapping[str, Signal]) -> Signal:
         def weigh(*block: Signal) -> Signal:
-            units = np.maximum(np.stack(block, axis=-1) @ self.weights + self.biases, 0)
-            return units @ self.outputs + self.offset
+            units = self.weights.T @ np.reshape(block, (len(block), -1)) + self.biases[:, None]
+            return (self.outputs @ np.maximum(units, 0) + self.offset).reshape(block[0].shape)
 
-        return dsp.blockwise(weigh, *(cues[name] for name in self.inputs))
+        return dsp.blockwise(weigh, *(cues[name] for name in self.inputs), size=64)
 
 
 @cache
