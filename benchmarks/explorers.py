@@ -83,9 +83,7 @@ def time_slider(explorer: Explorer, name: str) -> tuple[float, float]:
 
 def main() -> None:
     plt.switch_backend("agg")
-    print(
-        "| lesson | explorer | a move (ms) | slowest (ms) | usual way (ms) | worst ratio |"
-    )
+    print("| lesson | explorer | a move (ms) | slowest (ms) | usual way (ms) | worst ratio |")
     print("|---" * 6 + "|")
     for path in map(Path, sys.argv[1:]) if sys.argv[1:] else sorted(NOTEBOOKS.glob("*.ipynb")):
         for explorer in explorers(path):

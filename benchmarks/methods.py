@@ -1,6 +1,6 @@
 """Time the methods and their peers side by side, on one thread, and print Markdown.
 
-    python benchmarks/methods.py                            # everything, in about five minutes
+    python benchmarks/methods.py                            # everything, in about ten minutes
     python benchmarks/methods.py speed --methods zff fusion
 
 Times are CPU time, and each is the least of a few runs. Use a quiet machine all the same.
@@ -49,10 +49,11 @@ def sound(seconds: float, rate: int = RATE) -> Signal:
     return np.resize(dsp.resample(once, RATE, rate), round(seconds * rate))
 
 
-def run(method: str, samples: Signal, rate: int = RATE) -> None:
+def run(method: str, samples: Signal, rate: int = RATE, times: int = 1) -> None:
     """Praat is timed for one pass, as people run it, without our second pass for guesses."""
     options = {"guess_unvoiced": False} if method in ("praat-ac", "praat-cc") else {}
-    estimate(samples, rate, method, fmin=60, fmax=500, **options)
+    for _ in range(times):
+        estimate(samples, rate, method, fmin=60, fmax=500, **options)
 
 
 def least_times(jobs: Sequence[Callable[[], object]], repeats: int) -> list[float]:
@@ -97,7 +98,9 @@ def growth(args: argparse.Namespace) -> Iterator[Row]:
     clips = sound(args.seconds), sound(10 * args.seconds)
     for method in (name for name in args.methods if name not in PEERS):
         run(method, clips[0][:RATE])
-        short, long = least_times([partial(run, method, clip) for clip in clips], args.repeats)
+        # Ten short runs last as long as one long one, so the machine's slow spells hit both alike.
+        jobs = [partial(run, method, clips[0], times=10), partial(run, method, clips[1])]
+        short, long = np.divide(least_times(jobs, args.repeats), (10, 1))
         figures = f"{1000 * short:.0f}", f"{1000 * long:.0f}", f"{long / short:.1f}"
         yield method, *figures, f"≤ {MOST_GROWTH}", verdict(long / short <= MOST_GROWTH)
 

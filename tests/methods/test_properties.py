@@ -152,6 +152,11 @@ def test_an_unknown_method_suggests_a_known_one():
 
 
 def test_importing_the_package_loads_no_heavy_library():
-    heavy = "{'matplotlib', 'ipywidgets', 'librosa', 'IPython'}"
+    heavy = "{'matplotlib', 'ipywidgets', 'librosa', 'IPython', 'scipy'}"
     code = f"import sys, pitchedu; sys.exit(' '.join({heavy} & set(sys.modules)) or 0)"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_the_rest_of_the_package_arrives_on_first_use():
+    code = "import pitchedu as p; assert p.load is p.speech.load and not hasattr(p, 'lode')"
     subprocess.run([sys.executable, "-c", code], check=True)

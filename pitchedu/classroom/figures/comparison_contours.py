@@ -76,7 +76,7 @@ def contours_and_errors(
     """
     top, strip = panels
     plots.contours(top, recording, {}, backdrop=True)
-    top.title.set_text("The contours")  # set_title would move it down onto the legend
+    top.set_title("The contours")
     for (name, track), (marker, size) in zip(tracks.items(), _SHAPES, strict=False):
         plots.contour(top, track, name, marker=marker, markersize=size, markeredgewidth=0)
     top.set_xlabel("")
@@ -84,10 +84,10 @@ def contours_and_errors(
     reference = recording.reference
     if reference is None:
         reference = Reference.from_f0(tracks[first].times, tracks[first].voiced_f0, "estimate")
-        strip.title.set_text(f"Departures from {style.literal(first)}")
+        strip.set_title(f"Departures from {style.literal(first)}")
         caption = f"There is no reference, so the others are compared with {first}, right or not."
     else:
-        strip.title.set_text("The errors")
+        strip.set_title("The errors")
         scores = {name: evaluation.score(track, reference) for name, track in tracks.items()}
         lines = [f"{name}: GE {s.ge:.1f} %, FFE {s.ffe:.1f} %." for name, s in scores.items()]
         estimate = ["The reference is an estimate."] * (reference.source == "estimate")
