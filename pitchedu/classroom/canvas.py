@@ -98,10 +98,8 @@ class Canvas:
     def png(self, *, small: bool = False) -> bytes:
         """The current picture: encoded quickly, or ``small`` to be saved in a notebook."""
         image = Image.fromarray(np.asarray(self._agg.buffer_rgba())).convert("RGB")
-        if small:
-            image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
         buffer = io.BytesIO()
-        image.save(buffer, "png", compress_level=9 if small else 1)
+        (_indexed(image) if small else image).save(buffer, "png", compress_level=9 if small else 1)
         return buffer.getvalue()
 
     def _paint(self) -> None:
@@ -149,6 +147,18 @@ class Canvas:
             paint_layer()
             self._layers.append((content, self._agg.copy_from_bbox(self.figure.bbox)))
         paint(data)
+
+
+def _indexed(image: Image.Image) -> Image.Image:
+    """In 256 colours. The last 64 are kept for greys, or a spectrogram would come out mottled."""
+    rgb = np.asarray(image)
+    grey = np.ptp(rgb, axis=2) == 0
+    colored = Image.fromarray(np.where(grey[..., None], np.uint8(255), rgb))
+    colored = colored.quantize(192, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    palette = bytes(colored.getpalette() or []).ljust(3 * 192)[: 3 * 192]
+    result = Image.fromarray(np.where(grey, 192 + rgb[..., 0] // 4, np.asarray(colored)))
+    result.putpalette(palette + np.linspace(0, 255, 64).repeat(3).astype(np.uint8).tobytes())
+    return result
 
 
 def _data(ax: Axes) -> list[Artist]:

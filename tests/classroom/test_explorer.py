@@ -44,6 +44,14 @@ def test_a_reused_canvas_shows_what_a_new_one_would(change):
     assert len(reused.panels.lines) == 1
 
 
+def test_a_saved_picture_keeps_its_colours_and_its_greys():
+    canvas = Canvas()
+    exact = pixels(canvas.render(scene)[0]).astype(int)
+    saved = np.asarray(Image.open(io.BytesIO(canvas.png(small=True))).convert("RGB"))
+    assert np.abs(saved - exact).max() < 24
+    assert not np.ptp(saved, axis=2)[np.ptp(exact, axis=2) == 0].any()
+
+
 def slope_explorer(seen, pause=lambda slope: None):
     def draw(ax, slope):
         seen.append(slope)
