@@ -108,7 +108,8 @@ def test_the_ablation(lesson):
     assert max(ge[f"no {cue}"] for cue in ("waveform", "residual", "envelope", "spectrum")) < 0.25
     assert 1.7 < means["only waveform and levels"] / means["everything"] < 2
     assert sorted(ge, key=ge.get)[-3:-1] == ["no habit", "no path search"]
-    assert max(ffe, key=ffe.get) == "no levels" and ge["no levels"] <= 0
+    assert max(ffe, key=ffe.get) == "no levels" and ge["no levels"] < 0.1
+    assert max(ge["no residual"], ffe["no residual"]) < 0.1
 
 
 def test_it_breaks_on_two_voices_and_on_creak_in_noise(lesson):

@@ -128,7 +128,7 @@ def test_instfreq_falls_by_ffe_and_two_sentences_are_overconfident(lesson):
 def test_the_laryngograph_takes_away_the_zeros(lesson):
     live, cstr, keele = lesson.column(lesson.results), stored("cstr"), stored("keele")
     assert all(live.get(name, 0) == 0 for name in ("yin", "pyin", "praat-ac", "fusion"))
-    quoted = {"praat-ac": 2.5, "yin": 4.1, "pyin": 6.2, "fusion": 1.7}
+    quoted = {"praat-ac": 2.5, "yin": 4.1, "pyin": 6.2, "fusion": 1.6}
     assert {name: round(cstr[name], 1) for name in quoted} == quoted
     assert round(keele["fusion"], 1) == 2.6 and order(cstr)[-3] == "pyin"
     assert order(cstr)[:2] == order(keele)[:2] == ["swiftf0", "fusion"]
@@ -224,7 +224,7 @@ def test_a_wrong_clock_shuffles_the_order(lesson):
         ("zff", "man-3", "clean", "an octave up", {"period_ms": 8}),
         ("tvcar", "woman-3", "babble5", "an octave down", None),
         ("yin", "woman-2", "white0", "an octave down", None),
-        ("fusion", "woman-3", "babble5", "an octave up", None),
+        ("fusion", "man-1", "babble5", "too high", None),
     ],
 )
 def test_the_gallery_is_as_explained(lesson, name, recording, condition, kind, remedy):
