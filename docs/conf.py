@@ -47,11 +47,12 @@ def _add_navigation(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] += f"\n\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{pages}\n```\n"
 
 
-def _add_index(app: Sphinx, error: Exception | None) -> None:
+def _finish(app: Sphinx, error: Exception | None) -> None:
+    shutil.rmtree(app.outdir.parent / "jupyter_execute", ignore_errors=True)  # MyST-NB's scratch
     if error is None:
         shutil.copyfile(app.outdir / f"{root_doc}.html", app.outdir / "index.html")
 
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _add_navigation)
-    app.connect("build-finished", _add_index)
+    app.connect("build-finished", _finish)

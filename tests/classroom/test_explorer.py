@@ -25,7 +25,9 @@ def pixels(png):
     return np.asarray(Image.open(io.BytesIO(png)))
 
 
-def scene(ax, slope=1.0, top=5, title="A title that must keep clear of the legend", shade=0, label="line"):
+def scene(
+    ax, slope=1.0, top=5, title="A title that must keep clear of the legend", shade=0, label="line"
+):
     ax.imshow([[0, shade], [1, 0]], extent=(0, 1, 0, 5), aspect="auto", vmin=0, vmax=1)
     ax.plot([0, 1], [0, slope], label=label)
     ax.set(xlim=(0, 1), ylim=(0, top), title=title)
