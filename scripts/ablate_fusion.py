@@ -13,7 +13,7 @@ from pathlib import Path
 import fit_fusion
 import numpy as np
 
-from pitchedu import Recording, Track, dsp, evaluation, speech
+from pitchedu import Recording, Track, evaluation, speech
 from pitchedu.methods import fusion
 from pitchedu.methods.fusion._weighing import Network
 from pitchedu.resources import DATA
@@ -36,14 +36,8 @@ Heard = Sequence[tuple[Recording, dict[str, Signal]]]
 
 
 def hear(recordings: Sequence[Recording], condition: str) -> Heard:
-    """Each recording with its cues under a condition, in half precision to save memory."""
-    heard = []
-    for recording in recordings:
-        samples = evaluation.as_heard(recording, condition).samples
-        signal = dsp.prepare(samples, recording.rate, fusion.RATE)
-        cues = fusion.gather_evidence(signal, fit_fusion.CANDIDATES)
-        heard.append((recording, {name: cue.astype(np.float16) for name, cue in cues.items()}))
-    return heard
+    """Each recording with its cues under a condition."""
+    return [(one, fit_fusion.cues_of(evaluation.as_heard(one, condition))) for one in recordings]
 
 
 def measure(heard: Heard, pitch: Network, voicing: Network, *, search: bool) -> evaluation.Scores:

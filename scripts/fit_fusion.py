@@ -37,15 +37,21 @@ class Example(NamedTuple):
     f0: Signal
 
 
-def example(recording: Recording) -> Example:
+def cues_of(recording: Recording) -> dict[str, Signal]:
     """Gather the cues, in half precision to save memory."""
-    truth = recording.reference
-    assert truth is not None
     signal = dsp.prepare(recording.samples, recording.rate, fusion.RATE)
     evidence = fusion.gather_evidence(signal, CANDIDATES)
+    return {name: cue.astype(np.float16) for name, cue in evidence.items()}
+
+
+def example(recording: Recording) -> Example:
+    """The frames that have both cues and a reference."""
+    truth = recording.reference
+    assert truth is not None
+    evidence = cues_of(recording)
     count = min(len(truth), len(evidence["level"]))
     f0 = np.where(truth.known, np.nan_to_num(truth.f0), -1)[:count]
-    return Example({name: cue[:count].astype(np.float16) for name, cue in evidence.items()}, f0)
+    return Example({name: cue[:count] for name, cue in evidence.items()}, f0)
 
 
 def examples() -> list[Example]:

@@ -21,10 +21,14 @@ __all__ = ["main"]
 _COMMANDS = ("lab", "track", "methods", "compare", "replicate", "fetch", "check")
 
 
+def _plain(text: str) -> str:
+    """Someone else's text, unable to add lines to the output or to steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
 def _complain(message: object) -> None:
     """Print one line on standard error, whatever a file name in the message contains."""
-    line = "".join(c if c.isprintable() else " " for c in str(message))
-    print(f"pitchedu: {line}", file=sys.stderr)
+    print(f"pitchedu: {_plain(str(message))}", file=sys.stderr)
 
 
 class _Parser(argparse.ArgumentParser):

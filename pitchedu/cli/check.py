@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from pitchedu.cli import _plain
 from pitchedu.errors import InputError
 
 _WORDS = {"correct": "passed", "wrong": "failed"}
@@ -63,8 +64,3 @@ def _notebooks(folder: Path) -> dict[str, Path]:
     if not found:
         raise InputError(f"There is no notebook (.ipynb) in {folder}. Unpack any zip files first.")
     return found
-
-
-def _plain(text: str) -> str:
-    """A student's text, unable to add lines to the report or to steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)

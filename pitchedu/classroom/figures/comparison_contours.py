@@ -262,8 +262,7 @@ def gallery(stretches: Sequence[Stretch]) -> None:
     sounds = {}
     with _two_abreast(len(stretches), 2.0) as panels:
         for ax, worst in zip(np.ravel(panels), stretches, strict=True):
-            stretch(ax, worst)
-            parts = audio.labelled(_sounds(worst)).values()
+            parts = audio.labelled(stretch(ax, worst).play or {}).values()
             joined = np.concatenate([np.pad(part, (0, 4000)) for part in parts])
             sounds[worst.method] = Recording(joined, 16000)
     audio.play(sounds)

@@ -9,6 +9,7 @@ from scipy import fft
 
 from pitchedu.classroom import plots
 from pitchedu.classroom.canvas import figure
+from pitchedu.classroom.plots import _label
 from pitchedu.classroom.style import COLORS
 from pitchedu.methods import instfreq
 from pitchedu.track import Mask, Recording, Signal
@@ -33,11 +34,6 @@ _SCALES: dict[int, dict[str, Any]] = {
     3: {"color": _OURS},
     4: {"color": _DARK, "linestyle": "--"},
 }
-
-
-def _label(ax: Axes, **properties: Any) -> None:
-    for name, value in properties.items():  # Axes.set is too slow for a slider
-        getattr(ax, f"set_{name}")(value)
 
 
 def _arrow(ax: Axes, start: complex, tip: complex, color: str, width: float = 1.6) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pitchedu import dsp
-from pitchedu.evaluation.alignment import _reference_of, align
+from pitchedu.evaluation.alignment import _near, _reference_of, align
 from pitchedu.evaluation.measures import pool, score
 from pitchedu.evaluation.replication import _progress, men_and_women
 from pitchedu.evaluation.tables import Table
@@ -91,7 +91,7 @@ def _preselection(analysis: tvcar.Analysis, recording: Recording) -> dict[str, n
     f0 = reference.f0[reference.voiced]
     peak, bound = where_voiced(analysis.peaks[0]), where_voiced(analysis.upper_bound)
     return {
-        "peak at F0": np.abs(peak - f0) <= 0.2 * f0,
+        "peak at F0": _near(peak, f0),
         "narrowed": bound < analysis.settings.fmax,
         "F0 excluded": (bound < f0) & (f0 <= analysis.settings.fmax),
         "work saved": where_voiced(analysis.work_saved),

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pitchedu import dsp
-from pitchedu.evaluation.alignment import _reference_of, align
+from pitchedu.evaluation.alignment import _near, _reference_of, align
 from pitchedu.evaluation.replication import men_and_women
 from pitchedu.evaluation.tables import Table
 from pitchedu.methods import cepstrum, sift
@@ -23,7 +23,7 @@ def replicate(corpora: Mapping[str, Sequence[Recording]]) -> list[Table]:
         for voices, group in men_and_women(recordings).items():
             ours, cepstral = np.concatenate([_both(recording) for recording in group], axis=1)
             deviation = np.abs(ours - cepstral)
-            close = deviation <= 0.2 * cepstral
+            close = _near(ours, cepstral)
             for measure, published, value in (
                 ("mean deviation (Hz)", 3.0, deviation[close].mean() if close.any() else math.nan),
                 ("over 20 % apart (%)", math.nan, 100 - 100 * close.mean()),

@@ -1,17 +1,18 @@
 """Yegnanarayana and Murty (2009), Tables I to IV: ZFF against four trackers, clean and in noise."""
 
 import math
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from pitchedu import dsp, speech
+from pitchedu import dsp
+from pitchedu.evaluation.alignment import _reference_of
 from pitchedu.evaluation.measures import best_shift, pool, score
 from pitchedu.evaluation.replication import _progress
 from pitchedu.evaluation.tables import Table
+from pitchedu.evaluation.trials import as_heard
 from pitchedu.methods import zff
 from pitchedu.methods.registry import METHODS, estimate
 from pitchedu.track import Recording, Track
@@ -111,9 +112,10 @@ def replicate(corpora: Mapping[str, Sequence[Recording]]) -> list[Table]:
     for corpus, originals in corpora.items():
         recordings = [_at_8_khz(recording) for recording in originals]
         tracks = [_clean_tracks(recording, peers) for recording in _progress(recordings, corpus)]
+        references = [_reference_of(recording) for recording in recordings]
         shifts = {}
         for method in tracks[0]:
-            shifts[method], scores = best_shift([each[method] for each in tracks], recordings)
+            shifts[method], scores = best_shift([each[method] for each in tracks], references)
             published = _CLEAN.get(corpus, {}).get(method, [math.nan] * len(_MEASURES))
             clean += [
                 _row(corpus, method, figure, scores[measure], measure=measure)
@@ -122,7 +124,7 @@ def replicate(corpora: Mapping[str, Sequence[Recording]]) -> list[Table]:
         for noise, snr in _progress([(n, snr) for n in _TABLE_OF for snr in _SNRS], corpus):
             tracks = [_noisy_tracks(recording, noise, snr, peers) for recording in recordings]
             for method in tracks[0]:
-                pairs = zip(tracks, recordings, strict=True)
+                pairs = zip(tracks, references, strict=True)
                 ge = pool(score(each[method], r, shift=shifts[method]) for each, r in pairs).ge
                 figures = _NOISY.get((noise, corpus), {}).get(method, [math.nan] * len(_SNRS))
                 noisy[noise].append(_row(corpus, method, figures[_SNRS.index(snr)], ge, snr=snr))
@@ -181,8 +183,7 @@ def _noisy_tracks(
 
 
 def _in_noise(recording: Recording, noise: str, snr: float) -> np.ndarray:
-    seed = zlib.crc32(recording.name.encode(errors="backslashreplace"))
-    return speech.add_noise(_padded(recording), noise, snr, seed=seed).samples
+    return as_heard(_padded(recording), f"{noise}{snr}").samples
 
 
 def _padded(recording: Recording) -> Recording:
